@@ -1,0 +1,1 @@
+"""Vehicle routing for orders that are not known exactly."""

@@ -1,0 +1,1 @@
+"""The Numba back end. Its files and functions are twins of those in `kernels/`."""

@@ -1,0 +1,1 @@
+"""The CuPy back end: compiles, sizes and launches the kernels."""

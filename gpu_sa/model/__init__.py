@@ -1,0 +1,1 @@
+"""Demands, problems, plans and the exact check. Imports no other part of the package."""

@@ -1,0 +1,9 @@
+"""The largest inputs that we accept. Beyond them we refuse, before allocating."""
+
+MAX_CUSTOMERS = 200_000
+MAX_MATRIX_CUSTOMERS = 5_000
+MAX_FOCALS_PER_CUSTOMER = 20_000
+MAX_FOCALS = 5_000_000
+MAX_FILE_BYTES = 256 * 2**20
+# Numbers lie within 10**±MAX_EXPONENT, so that their squares and sums are finite floats.
+MAX_EXPONENT = 100

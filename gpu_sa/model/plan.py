@@ -1,0 +1,88 @@
+"""What the solver and the exact check hand back."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal, TypeAlias
+
+from gpu_sa.model.problem import Id, Problem
+
+Status = Literal["feasible", "violated", "infeasible", "not_found"]
+# Routes as the package passes them around: node numbers from 1, without the depot.
+NodeRoutes: TypeAlias = Sequence[Sequence[int]]
+
+
+@dataclass(frozen=True)
+class Route:
+    """One vehicle's trip from the depot and back.
+
+    `load` is its smallest and largest total; `belief` and `plausibility` are those of the load
+    fitting the vehicle.
+    """
+
+    stops: tuple[Id, ...]
+    distance: float
+    load: tuple[float, float]
+    belief: float
+    plausibility: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Plan:
+    """Routes with their exactly checked figures.
+
+    `status` is "feasible", "violated" (see `violations`), or, with no routes and a `reason`,
+    "infeasible" (proved) or "not_found". `belief` and `plausibility` are those of every route
+    fitting at once.
+    """
+
+    problem: Problem = field(repr=False, compare=False)
+    status: Status
+    routes: tuple[Route, ...] = ()
+    cost: float | None = None
+    distance: float | None = None
+    belief: float | None = None
+    plausibility: float | None = None
+    violations: tuple[str, ...] = ()
+    reason: str | None = None
+
+
+@dataclass(frozen=True)
+class Chain:
+    """The best plan of one chain or, when the chains cooperate, of one island."""
+
+    chain: int
+    cost: float
+    vehicles: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class Run:
+    """How a search went.
+
+    `iterations` is for each chain, as really done. `costs` holds the final cost of every chain or
+    island that has a plan, `convergence` the pairs (seconds, best cost so far), and `error` the
+    failure of a device or cluster that ended the search early.
+    """
+
+    backend: str
+    chains: int
+    iterations: int
+    search_seconds: float
+    interrupted: bool = False
+    error: str | None = None
+    costs: tuple[float, ...] = field(default=(), repr=False)
+    convergence: tuple[tuple[float, float], ...] = field(default=(), repr=False)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result(Plan):
+    """The best `Plan` of a search, with the best chains and the search's options as resolved."""
+
+    best_chains: tuple[Chain, ...] = ()
+    run: Run
+    settings: Mapping[str, Any] = field(default_factory=dict, repr=False)
+
+
+def node_routes(plan: Plan) -> list[list[int]]:
+    node_of = {id_: node for node, id_ in enumerate(plan.problem.ids, 1)}
+    return [[node_of[stop] for stop in route.stops] for route in plan.routes]

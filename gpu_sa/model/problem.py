@@ -1,0 +1,179 @@
+"""A routing problem: who orders what, how far apart they are, and the rules for a route."""
+
+from collections.abc import Iterable, Mapping
+from fractions import Fraction
+from functools import cache, cached_property
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from gpu_sa.model.demand import Demand, doubted, focal_count, typical
+from gpu_sa.model.distances import Metric, Rounding, checked_distances
+from gpu_sa.model.errors import InputError
+from gpu_sa.model.limits import MAX_CUSTOMERS, MAX_FOCALS
+from gpu_sa.model.numbers import Number, non_negative, positive, proportion, show, whole
+
+Id: TypeAlias = int | str
+DEFAULT_BETA = 0.1
+
+
+class Problem:
+    """One depot, its customers and a fleet of equal vehicles. Treat it as immutable.
+
+    Inside the package a customer is a *node* from 1 to n, and the depot is node 0, so node `k`
+    has `ids[k - 1]` and `demands[k - 1]`.
+
+    Args:
+        demands: One for each customer. A `Demand` is taken as it is; a number is a stated demand,
+            which is exact unless `alpha` and `gamma` cast doubt on it.
+        capacity: What a vehicle carries.
+        coordinates: Shape (n + 1, 2), the depot first: x and y, or latitude and longitude.
+        matrix: Shape (n + 1, n + 1), the depot first; row is from, column is to.
+        metric: How coordinates give distances. "great-circle" is in kilometres.
+        round: Rounding of each leg: "none", "nearest", or "file" for TSPLIB's rule for the metric.
+        ids: The customers' names or numbers; 1 to n by default.
+        depot: The depot's id.
+        stated: For customers with a `Demand`, what each said it would order, or None.
+        alpha: The mass of a stated demand `d`; the rest is on `d` plus or minus `gamma * d`.
+        gamma: See `alpha`.
+        beta: Each route must fit with a belief of at least `1 - beta`.
+        beta_pl: The same for plausibility; `beta` by default.
+        vehicles: The most routes that a plan may have.
+        max_length: Limit on a route's distance plus `service_time` for each stop.
+        service_time: See `max_length`. It is no part of the cost.
+        name: A title for reports.
+        sources: Where the data came from, to be repeated in a plan's settings.
+    """
+
+    def __init__(
+        self,
+        demands: Iterable[Demand | Number],
+        capacity: Number,
+        *,
+        coordinates: ArrayLike | None = None,
+        matrix: ArrayLike | None = None,
+        metric: Metric = "euclidean",
+        round: Rounding = "none",
+        ids: Iterable[Id] | None = None,
+        depot: Id = "depot",
+        stated: Iterable[Number | None] | None = None,
+        alpha: Number | None = None,
+        gamma: Number | None = None,
+        beta: Number = DEFAULT_BETA,
+        beta_pl: Number | None = None,
+        vehicles: int | None = None,
+        max_length: Number | None = None,
+        service_time: Number = 0,
+        name: str = "problem",
+        sources: Mapping[str, str | float | None] | None = None,
+    ) -> None:
+        given = list(demands)
+        if not 1 <= len(given) <= MAX_CUSTOMERS:
+            raise InputError(f"a problem has 1 to {MAX_CUSTOMERS:,} customers, not {len(given):,}")
+        self.name, self.depot, self.sources = name, depot, dict(sources or {})
+        self.ids = _checked_ids(ids, depot, len(given))
+        self.capacity = positive(capacity, "capacity")
+        self.alpha, self.gamma = _checked_doubt(alpha, gamma)
+        self.beta, self.beta_pl = _checked_betas(beta, beta_pl)
+        self.vehicles = None if vehicles is None else whole(vehicles, "vehicles", 1)
+        self.max_length = None if max_length is None else positive(max_length, "max-length")
+        self.service_time = non_negative(service_time, "service-time")
+        self.distances = checked_distances(len(given) + 1, coordinates, matrix, metric, round)
+
+        self._beta_pl_follows = beta_pl is None
+        self._given = [
+            demand if isinstance(demand, Demand) else non_negative(demand, f"the demand of {id_}")
+            for id_, demand in zip(self.ids, given, strict=True)
+        ]
+        self._stated = _checked_stated(stated, len(given))
+        self.demands = self._believed_demands()
+
+    @cached_property
+    def stated(self) -> tuple[Fraction, ...]:
+        """What each customer said it would order, or else its median demand."""
+        return tuple(
+            (typical(given) if said is None else said) if isinstance(given, Demand) else given
+            for given, said in zip(self._given, self._stated, strict=True)
+        )
+
+    def replace(self, **changes: Any) -> "Problem":
+        """A copy with some of the constructor's arguments changed."""
+        arguments: dict[str, Any] = {
+            "demands": self._given,
+            "stated": self._stated,
+            "coordinates": self.distances.coordinates,
+            "matrix": self.distances.matrix,
+            "metric": self.distances.metric,
+            "round": self.distances.rounding,
+            "beta_pl": None if self._beta_pl_follows else self.beta_pl,
+        }
+        arguments |= {name: getattr(self, name) for name in _KEPT_AS_GIVEN}
+        return Problem(**(arguments | changes))
+
+    def __repr__(self) -> str:
+        return f"<Problem {self.name!r}: {len(self.ids)} customers, capacity {show(self.capacity)}>"
+
+    def _believed_demands(self) -> tuple[Demand, ...]:
+        @cache  # Large instances repeat a few values thousands of times.
+        def believed(stated: Fraction) -> Demand:
+            if self.alpha is None or self.gamma is None:
+                return Demand.exact(stated)
+            return doubted(stated, self.alpha, self.gamma)
+
+        demands = tuple(d if isinstance(d, Demand) else believed(d) for d in self._given)
+        if (focals := sum(map(focal_count, demands))) > MAX_FOCALS:
+            raise InputError(f"the demands have {focals:,} intervals; the limit is {MAX_FOCALS:,}")
+        return demands
+
+
+_KEPT_AS_GIVEN = (
+    *("capacity", "ids", "depot", "alpha", "gamma", "beta"),
+    *("vehicles", "max_length", "service_time", "name", "sources"),
+)
+
+
+def _checked_ids(ids: Iterable[Id] | None, depot: Id, count: int) -> tuple[Id, ...]:
+    if ids is None:
+        return tuple(range(1, count + 1))
+    listed = tuple(id_.item() if isinstance(id_, np.generic) else id_ for id_ in ids)
+    if len(listed) != count:
+        raise InputError(f"there are {count} demands but {len(listed)} ids")
+    seen = {str(depot)}
+    for id_ in listed:
+        if not isinstance(id_, int | str):
+            raise InputError(f"an id must be text or a whole number, not {id_!r}")
+        if str(id_) in seen:
+            raise InputError(f"the id {id_!r} is used twice")
+        seen.add(str(id_))
+    return listed
+
+
+def _checked_doubt(
+    alpha: Number | None, gamma: Number | None
+) -> tuple[Fraction | None, Fraction | None]:
+    if alpha is None and gamma is None:
+        return None, None
+    if alpha is None or gamma is None:
+        raise InputError("alpha and gamma go together: give both or neither")
+    return proportion(alpha, "alpha"), proportion(gamma, "gamma")
+
+
+def _checked_betas(beta: Number, beta_pl: Number | None) -> tuple[Fraction, Fraction]:
+    doubt = proportion(beta, "beta")
+    doubt_pl = doubt if beta_pl is None else proportion(beta_pl, "beta-pl")
+    if doubt_pl > doubt:
+        raise InputError(
+            f"beta-pl ({show(doubt_pl)}) must not be above beta ({show(doubt)}): "
+            "plausibility is never below belief"
+        )
+    return doubt, doubt_pl
+
+
+def _checked_stated(stated: Iterable[Number | None] | None, count: int) -> list[Fraction | None]:
+    if stated is None:
+        return [None] * count
+    listed = [None if said is None else non_negative(said, "a stated demand") for said in stated]
+    if len(listed) != count:
+        raise InputError(f"there are {count} demands but {len(listed)} stated demands")
+    return listed
