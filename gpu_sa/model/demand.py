@@ -40,7 +40,7 @@ class Demand:
 
     def __init__(self, focals: Iterable[tuple[Number, Number, Number]]) -> None:
         checked = [_checked_focal(*focal) for focal in focals]
-        total = sum(mass for _, _, mass in checked)
+        total = sum((mass for _, _, mass in checked), Fraction(0))
         if abs(total - 1) > MASS_TOLERANCE:
             raise InputError(f"the masses sum to {show(total)}, not to 1")
         scale = lcm(*(end.denominator for focal in checked for end in focal[:2]))
