@@ -1,0 +1,160 @@
+"""The exact check: the authority on whether a plan keeps every rule."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from math import fsum, nextafter, prod
+from typing import NamedTuple
+
+import numpy as np
+
+from gpu_sa.model.belief import Chance
+from gpu_sa.model.demand import End
+from gpu_sa.model.distances import Floats
+from gpu_sa.model.errors import InputError
+from gpu_sa.model.length import plan_legs, within_length
+from gpu_sa.model.numbers import show
+from gpu_sa.model.plan import NodeRoutes, Plan, Route
+from gpu_sa.model.problem import Problem
+
+MAX_IDS_LISTED = 10
+
+
+class Rule(NamedTuple):
+    """The sum of this `end` of a route's demands must fit with a chance of at least `threshold`."""
+
+    name: str
+    end: End
+    threshold: Fraction
+
+
+def load_rules(problem: Problem) -> list[Rule]:
+    """The rules that can bind. Plausibility is never below belief, so one often suffices."""
+    rules = [Rule("belief", "high", 1 - problem.beta)] if problem.beta < 1 else []
+    if problem.beta_pl < problem.beta:
+        rules.append(Rule("plausibility", "low", 1 - problem.beta_pl))
+    return rules
+
+
+def check_plan(problem: Problem, routes: NodeRoutes, deadline: float | None = None) -> Plan:
+    """The plan's figures and every rule that it breaks. Empty routes are dropped.
+
+    After `deadline`, a time on `time.monotonic()`, a route that the quick stages of the belief
+    check leave open counts as not allowed.
+    """
+    used = [nodes for nodes in routes if len(nodes)]
+    violations = list(_plan_violations(problem, used))
+    legs = plan_legs(problem, used)
+    starts = np.cumsum([len(nodes) + 1 for nodes in used], dtype=np.intp)
+    checked = []
+    for nodes, own_legs in zip(used, np.split(legs, starts), strict=False):
+        route, faults = _checked_route(problem, nodes, own_legs, deadline)
+        checked.append(route)
+        violations += [f"route {len(checked)} ({_listed(problem, nodes)}): {f}" for f in faults]
+    distance = fsum(legs)
+    return Plan(
+        problem=problem,
+        status="violated" if violations else "feasible",
+        routes=tuple(checked),
+        cost=distance,
+        distance=distance,
+        belief=prod((route.belief for route in checked), start=1.0),
+        plausibility=prod((route.plausibility for route in checked), start=1.0),
+        violations=tuple(violations),
+    )
+
+
+def route_allowed(problem: Problem, nodes: Sequence[int], deadline: float | None = None) -> bool:
+    """Whether one route keeps to the load and length rules, without working out its figures."""
+    if problem.max_length is not None and not within_length(problem, plan_legs(problem, [nodes])):
+        return False
+    demands = [problem.demands[node - 1] for node in nodes]
+    return all(
+        Chance(demands, rule.end, problem.capacity).reaches(rule.threshold, deadline)
+        for rule in load_rules(problem)
+    )
+
+
+def plan_distance(problem: Problem, routes: NodeRoutes) -> float:
+    return fsum(plan_legs(problem, routes).tolist())
+
+
+def shortfall(rule: Rule, figure: float) -> str:
+    """How a chance misses its threshold, in words that rounding cannot make absurd."""
+    value, needed = f"{figure:.6g}", show(rule.threshold)
+    if float(value) >= float(needed):
+        return f"a {rule.name} just below the {needed} required"
+    return f"a {rule.name} of {value}, below the {needed} required"
+
+
+def _plan_violations(problem: Problem, routes: NodeRoutes) -> Iterator[str]:
+    visits = Counter(node for nodes in routes for node in nodes)
+    customers = range(1, len(problem.ids) + 1)
+    if strays := visits.keys() - customers:
+        raise InputError(f"a route visits node {min(strays)}; customers are 1 to {len(customers)}")
+    if missing := [node for node in customers if node not in visits]:
+        yield f"no route visits {_listed(problem, missing)}"
+    if repeated := [node for node, count in visits.items() if count > 1]:
+        yield f"the plan visits {_listed(problem, repeated)} more than once"
+    if problem.vehicles is not None and len(routes) > problem.vehicles:
+        yield f"the plan uses {len(routes)} vehicles, but the fleet has {problem.vehicles}"
+
+
+def _checked_route(
+    problem: Problem, nodes: Sequence[int], legs: Floats, deadline: float | None
+) -> tuple[Route, list[str]]:
+    demands = [problem.demands[node - 1] for node in nodes]
+    low, high = Chance(demands, "low", problem.capacity), Chance(demands, "high", problem.capacity)
+    figures = {"high": high.figure(deadline), "low": low.figure(deadline)}
+    faults = []
+    for rule in load_rules(problem):
+        verdict = (high if rule.end == "high" else low).reaches(rule.threshold, deadline)
+        figures[rule.end] = _agreeing(figures[rule.end], verdict, rule.threshold)
+        if not verdict:
+            faults.append(_load_fault(problem, rule, verdict, figures[rule.end]))
+    if not within_length(problem, legs):
+        faults.append(_length_fault(problem, legs))
+    route = Route(
+        stops=tuple(problem.ids[node - 1] for node in nodes),
+        distance=fsum(legs),
+        load=(float(low.least), float(high.most)),
+        belief=figures["high"],
+        plausibility=max(figures.values()),
+    )
+    return route, faults
+
+
+def _agreeing(figure: float, verdict: bool | None, threshold: Fraction) -> float:
+    """Move a figure that rounding has put on the wrong side of its threshold."""
+    if verdict is None:
+        return figure
+    if verdict:
+        return max(figure, float(threshold))
+    return min(figure, nextafter(float(threshold), 0))
+
+
+def _load_fault(problem: Problem, rule: Rule, verdict: bool | None, figure: float) -> str:
+    fits = f"the load fits the capacity of {show(problem.capacity)} with"
+    if verdict is None:
+        return (
+            f"{fits} a {rule.name} of about {figure:.6g}; whether that reaches the "
+            f"{show(rule.threshold)} required could not be decided in the time and memory "
+            "available, so the route counts as not allowed"
+        )
+    return f"{fits} {shortfall(rule, figure)}"
+
+
+def _length_fault(problem: Problem, legs: Floats) -> str:
+    assert problem.max_length is not None
+    service = problem.service_time * (len(legs) - 1)
+    included = f", with {show(service)} of service time," if service else ""
+    length, limit = show(fsum(legs) + service), show(problem.max_length)
+    if length == limit:
+        return f"its length{included} is just above the limit of {limit}"
+    return f"its length{included} is {length}, above the limit of {limit}"
+
+
+def _listed(problem: Problem, nodes: Sequence[int]) -> str:
+    ids = ", ".join(str(problem.ids[node - 1]) for node in nodes[:MAX_IDS_LISTED])
+    more = f" and {len(nodes) - MAX_IDS_LISTED:,} more" if len(nodes) > MAX_IDS_LISTED else ""
+    return f"customer{'s' if len(nodes) > 1 else ''} {ids}{more}"
