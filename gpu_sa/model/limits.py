@@ -4,6 +4,9 @@ MAX_CUSTOMERS = 200_000
 MAX_MATRIX_CUSTOMERS = 5_000
 MAX_FOCALS_PER_CUSTOMER = 20_000
 MAX_FOCALS = 5_000_000
+MAX_TABLE_ROWS = 5_000_000
+# A workbook is held to this size when unpacked too.
 MAX_FILE_BYTES = 256 * 2**20
+MAX_NUMBER_CHARACTERS = 200
 # Numbers lie within 10**±MAX_EXPONENT, so that their squares and sums are finite floats.
 MAX_EXPONENT = 100

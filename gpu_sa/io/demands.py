@@ -1,0 +1,55 @@
+"""The table `node,low,high,mass`: one row a focal interval."""
+
+import logging
+from collections import defaultdict
+from fractions import Fraction
+
+from gpu_sa.io.nodes import DEPOT, Nodes
+from gpu_sa.io.source import FilePath, Source, quoted, some
+from gpu_sa.io.table import Table
+from gpu_sa.model.demand import Demand
+from gpu_sa.model.errors import InputError
+from gpu_sa.model.numbers import show
+
+log = logging.getLogger(__name__)
+
+_COLUMNS = ("id", "low", "high", "mass")
+_Focal = tuple[Fraction, Fraction, Fraction]
+
+
+def read_demands(path: FilePath, nodes: Nodes) -> dict[int, Demand]:
+    """The demand of each node that the table covers."""
+    table = Table(Source(path), _COLUMNS)
+    table.report_columns(*_COLUMNS)
+    focals: defaultdict[int, list[_Focal]] = defaultdict(list)
+    first_lines: dict[int, int] = {}
+    for line, (id_, *cells) in table.rows(*_COLUMNS):
+        if (node := nodes.find(id_)) is None:
+            raise table.source.error(nodes.unknown(id_), line)
+        focal = _focal(table, line, *cells)
+        if node != DEPOT:
+            focals[node].append(focal)
+            first_lines.setdefault(node, line)
+        elif focal[1]:
+            raise table.source.error(f"{id_.strip()} is the depot, so its demand must be 0", line)
+
+    demands = {}
+    for node, line in first_lines.items():
+        try:
+            demands[node] = Demand(focals[node])
+        except InputError as error:
+            raise table.source.error(f"customer {quoted(nodes.ids[node])}: {error}", line) from None
+    if off := [nodes.ids[node] for node in focals if sum(f[2] for f in focals[node]) != 1]:
+        log.info("%s: the masses of %s were rescaled to sum to 1.", table.source, some(off))
+    return demands
+
+
+def _focal(table: Table, line: int, low: str, high: str, mass: str) -> _Focal:
+    least = table.numerals.amount(low, "low", line)
+    most = table.numerals.amount(high, "high", line)
+    share = table.numerals.share(mass, "the mass", line)
+    if least > most:
+        raise table.source.error(f"low ({show(least)}) is above high ({show(most)})", line)
+    if not 0 <= share <= 1:
+        raise table.source.error(f"the mass must be between 0 and 1, but is {show(share)}", line)
+    return least, most, share

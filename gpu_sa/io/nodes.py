@@ -1,0 +1,90 @@
+"""From the ids that a file writes to the problem's node numbers."""
+
+import logging
+import re
+import unicodedata
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+
+from gpu_sa.io.source import quoted, some
+from gpu_sa.io.table import Table
+from gpu_sa.model.problem import Id
+
+log = logging.getLogger(__name__)
+
+DEPOT = 0
+
+
+class Nodes:
+    """The depot is node 0, and `ids[k - 1]` is node `k`."""
+
+    def __init__(self, depot: Id, ids: Sequence[Id]) -> None:
+        self.ids = [depot, *ids]
+        self._as_written = {str(id_): node for node, id_ in enumerate(self.ids)}
+
+    def find(self, cell: str) -> int | None:
+        if (node := self._as_written.get(cell)) is not None:
+            return node
+        text = tidy(cell)
+        if text in self._tidied:
+            return self._tidied[text]
+        if text.casefold() == "depot":
+            return DEPOT
+        # The nodes of a VRPLIB file are numbers, so 02 and 2.0 are node 2.
+        node = self._loosely.get(_loose(text))
+        return node if node is not None and isinstance(self.ids[node], int) else None
+
+    def lookalike(self, cell: str) -> Id | None:
+        """The id that a spreadsheet or a typist may have turned into `cell`."""
+        node = self._loosely.get(_loose(tidy(cell)))
+        return None if node is None else self.ids[node]
+
+    def unknown(self, cell: str) -> str:
+        """Why `cell` names nobody."""
+        if not cell.strip():
+            return "the id is missing"
+        similar = self.lookalike(cell)
+        hint = "" if similar is None else f" (ids are text, so it is not {quoted(similar)})"
+        return f"{quoted(cell.strip())} is no customer of the instance{hint}"
+
+    @cached_property
+    def _tidied(self) -> dict[str, int]:
+        return {tidy(text): node for text, node in self._as_written.items()}
+
+    @cached_property
+    def _loosely(self) -> dict[str, int]:
+        return {_loose(text): node for text, node in self._tidied.items()}
+
+
+def tidy(cell: str) -> str:
+    """An id without the differences that nobody can see."""
+    visible = cell.replace("\N{NO-BREAK SPACE}", " ").replace("\N{ZERO WIDTH SPACE}", "")
+    return unicodedata.normalize("NFC", visible.strip())
+
+
+def customer_rows(
+    table: Table, nodes: Nodes, *columns: str
+) -> Iterator[tuple[int, int, tuple[str, ...]]]:
+    """The line, node and cells of each row about a customer.
+
+    Records outlive customers, so other ids are skipped with a warning. One that is nearly a
+    customer's is refused: skipping it would hide that customer's orders.
+    """
+    found = {cell: nodes.find(cell) for cell in dict.fromkeys(table["id"])}
+    for (line, cells), cell in zip(table.rows(*columns), table["id"], strict=True):
+        if node := found[cell]:
+            yield line, node, cells
+        elif node is None and (not cell.strip() or nodes.lookalike(cell) is not None):
+            raise table.source.error(nodes.unknown(cell), line)
+    strangers = [cell.strip() for cell, node in found.items() if not node]
+    if len(strangers) == len(found):
+        raise table.source.error(
+            f"none of its ids is a customer of the instance: {some(strangers)}"
+        )
+    if strangers:
+        log.warning("%s: skipped ids that are no customers: %s.", table.source, some(strangers))
+
+
+def _loose(text: str) -> str:
+    number = re.fullmatch(r"(\d+)(\.0+)?", text)
+    return number[1].lstrip("0") if number else " ".join(text.casefold().split())

@@ -1,0 +1,149 @@
+"""Numbers as people write them: `1234.5`, `1234,5`, `1,234.5`, `1.234,5` or `1 234,5`."""
+
+import logging
+import re
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
+from fractions import Fraction
+from functools import cached_property
+
+import numpy as np
+
+from gpu_sa.io.source import Source, quoted
+from gpu_sa.model.distances import Floats
+from gpu_sa.model.errors import InputError
+from gpu_sa.model.limits import MAX_EXPONENT, MAX_NUMBER_CHARACTERS
+from gpu_sa.model.numbers import exact, non_negative
+
+log = logging.getLogger(__name__)
+
+_PLAIN = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?")
+_AMBIGUOUS = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
+_MAYBE_AMBIGUOUS = re.compile(r"[.,]\d{3}\b")
+# Groups of three, or India's groups of two before the last.
+_GROUPED = re.compile(
+    r"[+-]?[1-9]\d{0,2}(?P<gap>[.,'\u2019\s])(\d{2,3}(?P=gap))*\d{3}((?!(?P=gap))[.,]\d*)?"
+)
+_OTHER_MARK = {".": ",", ",": "."}
+
+
+class Stored(str):
+    """A number that a workbook holds as a number, so that its point is surely a decimal point."""
+
+    __slots__ = ()
+
+
+class Numerals:
+    """Reads the numbers of one file.
+
+    `1,234` and `1.234` can each mean two things. The file's other numbers, which `witnesses`
+    lists, settle that where they can; failing them, `usual_mark` does; failing that, we refuse.
+    """
+
+    def __init__(
+        self, source: Source, witnesses: Callable[[], Iterable[str]], usual_mark: str | None
+    ) -> None:
+        self._source, self._witnesses, self._usual_mark = source, witnesses, usual_mark
+        self._amounts: dict[str, Fraction] = {}
+        self._warned = False
+
+    def amount(self, cell: str, name: str, line: int) -> Fraction:
+        """The exact value of a cell that must not be negative."""
+        if type(cell) is str and cell in self._amounts:
+            return self._amounts[cell]
+        try:
+            value = non_negative(self._plain(cell, name), name)
+        except InputError as error:
+            raise self._source.error(error, line) from None
+        if type(cell) is str:
+            self._amounts[cell] = value
+        return value
+
+    def real(self, cell: str, name: str, line: int, *, small: bool = False) -> float:
+        """A `small` number, such as a latitude, has no thousands to separate."""
+        with self._source.at(line):
+            return float(exact(self._plain(cell, name, small=small), name))
+
+    def share(self, cell: str, name: str, line: int) -> Fraction:
+        """The exact value of `0.25` or `25%`."""
+        digits = cell.strip().removesuffix("%")
+        with self._source.at(line):
+            value = exact(self._plain(digits, name, small=True), name)
+        return value / 100 if "%" in cell else value
+
+    def reals(
+        self, cells: Sequence[str], name: str, lines: Sequence[int], *, small: bool = False
+    ) -> Floats:
+        """As `real` for each cell, but all at once where they are written plainly."""
+        joined = "|".join(cells)
+        marks = [mark for mark in ".," if mark in joined]
+        unsure = not small and _MAYBE_AMBIGUOUS.search(joined) and marks != [self._decimal_mark]
+        if not unsure and "_" not in joined:
+            with suppress(ValueError):
+                values = np.array(joined.replace(",", ".").split("|"), dtype=np.float64)
+                if len(values) == len(cells) and (np.abs(values) <= 10.0**MAX_EXPONENT).all():
+                    return values
+        pairs = zip(cells, lines, strict=True)
+        return np.array([self.real(cell, name, line, small=small) for cell, line in pairs])
+
+    def distances(self, cells: Sequence[str], line: int) -> Floats:
+        values = self.reals(cells, "a distance", [line] * len(cells))
+        if values.min() < 0:
+            raise self._source.error(f"the distance {cells[values.argmin()]} is negative", line)
+        return values
+
+    def _plain(self, cell: str, name: str, *, small: bool = False) -> str:
+        """The same number with a decimal point and no grouping."""
+        text = cell.strip().replace("\N{MINUS SIGN}", "-")
+        if not text:
+            raise InputError(f"{name} is missing")
+        if len(text) > MAX_NUMBER_CHARACTERS:
+            raise InputError(f"{name} is longer than {MAX_NUMBER_CHARACTERS} characters")
+        if not (small or isinstance(cell, Stored)) and (match := _AMBIGUOUS.fullmatch(text)):
+            return self._settled(text, match[1], name)
+        if _PLAIN.fullmatch(text):
+            return text.replace(",", ".")
+        if match := _GROUPED.fullmatch(text):
+            return text.replace(match["gap"], "").replace(",", ".")
+        raise InputError(f"{name} must be a number, not {quoted(text)}")
+
+    def _settled(self, text: str, mark: str, name: str) -> str:
+        decimal, thousands = text.replace(mark, "."), text.replace(mark, "")
+        if mark == self._decimal_mark:
+            return decimal
+        if _OTHER_MARK[mark] not in self._shown_marks or len(self._shown_marks) > 1:
+            raise InputError(
+                f"{name} {text!r} is ambiguous: {mark!r} may be a decimal mark or a thousands "
+                f"separator. Write {text}0 for the one or {thousands} for the other"
+            )
+        if not self._warned:
+            self._warned = True
+            log.warning(
+                "%s: %s was read as %s, since other numbers there have the decimal mark %r.",
+                *(self._source, text, thousands, self._decimal_mark),
+            )
+        return thousands
+
+    @cached_property
+    def _shown_marks(self) -> set[str]:
+        marks = set()
+        for cell in self._witnesses():
+            if ("." in cell or "," in cell) and not isinstance(cell, Stored):
+                marks.add(_shown_mark(cell.strip()))
+        return marks - {""}
+
+    @property
+    def _decimal_mark(self) -> str | None:
+        shown = self._shown_marks
+        return next(iter(shown)) if len(shown) == 1 else self._usual_mark
+
+
+def _shown_mark(text: str) -> str:
+    """The decimal mark that this one number proves, if any."""
+    if _AMBIGUOUS.fullmatch(text):
+        return ""
+    if _PLAIN.fullmatch(text):
+        return "." if "." in text else ","
+    if match := _GROUPED.fullmatch(text):
+        return _OTHER_MARK.get(match["gap"], "." if "." in text else ",")
+    return ""

@@ -1,0 +1,106 @@
+"""The rows of a CSV, TSV or xlsx file from its header on, wherever that is."""
+
+import csv
+import logging
+import re
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import partial
+from itertools import chain, islice
+from typing import TypeAlias
+
+from gpu_sa.io.source import Source, quoted
+from gpu_sa.model.errors import InputError
+from gpu_sa.model.limits import MAX_TABLE_ROWS
+
+log = logging.getLogger(__name__)
+
+# A line's number and its cells as written.
+Row: TypeAlias = tuple[int, list[str]]
+_DELIMITERS = ",;\t|"
+_MAX_TITLE_ROWS = 50
+_END = "\uffff"  # No text holds this character.
+_LINE = re.compile(r"[^\r\n]*(?:\r\n?|\n)|[^\r\n]+")
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """A worksheet, or a text as cut by one delimiter. `rows` skips empty rows."""
+
+    rows: Callable[[], Iterator[Row]]
+    title: str = ""
+    delimiter: str | None = None
+
+    @property
+    def usual_mark(self) -> str | None:
+        """Semicolons come from places where a point may well separate thousands."""
+        return None if self.delimiter == ";" else "."
+
+
+@dataclass(frozen=True)
+class Grid:
+    """A sheet whose header has been found."""
+
+    sheet: Sheet
+    header_line: int
+    header: list[str]
+
+    def body(self) -> Iterator[Row]:
+        """The rows below the header. Joined files repeat the header, which is skipped."""
+        return (
+            (line, cells)
+            for line, cells in self.sheet.rows()
+            if line > self.header_line and cells != self.header
+        )
+
+
+def find_grid(source: Source, score: Callable[[Sequence[str]], float]) -> Grid:
+    """Take as the header the row that `score` rates best, over all delimiters or worksheets."""
+    grids = [grid for sheet in _sheets(source) if (grid := _best_grid(sheet, score))]
+    if not grids:
+        raise source.error("the file is empty")
+    best = max(grids, key=lambda grid: score(grid.header))
+    if source.is_workbook and len(grids) > 1:
+        log.warning("%s has several sheets; only %s is read.", source, quoted(best.sheet.title))
+    return best
+
+
+def _best_grid(sheet: Sheet, score: Callable[[Sequence[str]], float]) -> Grid | None:
+    head: list[Row] = []
+    try:
+        head.extend(islice(sheet.rows(), _MAX_TITLE_ROWS + 1))
+    except InputError:
+        # The delimiter may be the wrong one. If it is not, reading the body fails again.
+        if not head:
+            raise
+    return Grid(sheet, *max(head, key=lambda row: score(row[1]))) if head else None
+
+
+def _sheets(source: Source) -> list[Sheet]:
+    if source.is_workbook:
+        from gpu_sa.io.xlsx import worksheets  # openpyxl is slow to import.
+
+        return [Sheet(rows, title) for title, rows in worksheets(source)]
+    text = source.raw_text
+    if max(text.count("\n"), text.count("\r")) > MAX_TABLE_ROWS + _MAX_TITLE_ROWS:
+        raise source.error(f"the table has more than the limit of {MAX_TABLE_ROWS:,} rows")
+    delimiters = [delimiter for delimiter in _DELIMITERS if delimiter in text] or [","]
+    return [Sheet(partial(_text_rows, source, each), delimiter=each) for each in delimiters]
+
+
+def _text_rows(source: Source, delimiter: str) -> Iterator[Row]:
+    lines = (match[0] for match in _LINE.finditer(source.raw_text))
+    reader = csv.reader(chain(lines, [_END]), delimiter=delimiter, skipinitialspace=True)
+    line = 1
+    # An open quotation mark swallows the rest of the file, or overruns the size of a cell.
+    with suppress(csv.Error):
+        for cells in reader:
+            if cells == [_END]:
+                return
+            if "".join(cells).strip():
+                if cells[-1].endswith(_END):
+                    break
+                yield line, cells
+            line = reader.line_num + 1
+    raise source.error("a quotation mark is never closed, or a cell is far too long", line)

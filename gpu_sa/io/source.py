@@ -1,0 +1,137 @@
+"""An input file: its bytes, its text in whatever encoding it was saved, and places in it."""
+
+import codecs
+import locale
+import logging
+import os
+import re
+import sys
+from collections.abc import Iterable, Iterator, Sized
+from contextlib import contextmanager
+from functools import cached_property
+from itertools import islice
+from pathlib import Path
+from typing import TypeAlias
+
+from gpu_sa.model.errors import InputError
+from gpu_sa.model.limits import MAX_FILE_BYTES
+
+FilePath: TypeAlias = str | os.PathLike[str]
+log = logging.getLogger(__name__)
+
+# UTF-32's little-endian mark begins with UTF-16's, so it comes first.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+_OFFICE_SIGNATURE = b"\xd0\xcf\x11\xe0"
+_DOS_END_OF_FILE = "\x1a"
+
+
+class Source:
+    """A file, read once so that a pipe serves as well."""
+
+    def __init__(self, path: FilePath) -> None:
+        self.path = Path(path)
+        self.data = self._read()
+
+    def __str__(self) -> str:
+        return str(self.path)
+
+    @property
+    def is_workbook(self) -> bool:
+        return self.data.startswith(b"PK\x03\x04")
+
+    @cached_property
+    def text(self) -> str:
+        """The decoded file, in which every line ends with a line feed alone."""
+        text = self.raw_text
+        return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
+
+    @cached_property
+    def raw_text(self) -> str:
+        if self.data.startswith(_OFFICE_SIGNATURE):
+            raise self.error("this is an old or encrypted Office file: save it as .xlsx or .csv")
+        # Joining two files leaves the second one's mark in the middle.
+        text = self._decoded().replace("\ufeff", "").rstrip(_DOS_END_OF_FILE)
+        if "\0" in text:
+            raise self.error("this is not a text file, or it is damaged")
+        if not text or text.isspace():
+            raise self.error("the file is empty")
+        return text
+
+    def error(self, cause: object, line: int | None = None) -> InputError:
+        return InputError(f"{self}: {cause}" if line is None else f"{self}, line {line}: {cause}")
+
+    @contextmanager
+    def at(self, line: int | None = None) -> Iterator[None]:
+        """Add this place to the model's messages, which know nothing of files."""
+        try:
+            yield
+        except InputError as error:
+            raise self.error(error, line) from None
+
+    def _read(self) -> bytes:
+        try:
+            size = self.path.stat().st_size
+            with self.path.open("rb") as file:
+                data = file.read(MAX_FILE_BYTES + 1) if size <= MAX_FILE_BYTES else b""
+        except (OSError, ValueError) as error:
+            raise self.error(f"cannot be read: {reason(error)}") from None
+        if max(size, len(data)) > MAX_FILE_BYTES:
+            raise self.error(f"the file is larger than the limit of {MAX_FILE_BYTES >> 20} MiB")
+        return data
+
+    def _decoded(self) -> str:
+        encoding = _evident_encoding(self.data)
+        try:
+            return self.data.decode(encoding or "utf-8")
+        except UnicodeDecodeError as error:
+            if encoding:
+                raise self.error(f"the {encoding} text is damaged at byte {error.start}") from None
+        return self._decoded_by_code_page()
+
+    def _decoded_by_code_page(self) -> str:
+        """No file says which code page it is in, so the user is shown what the guess gives."""
+        page = locale.getencoding() if sys.platform == "win32" else "cp1252"
+        text = self.data.decode(page, errors="backslashreplace")
+        if "\0" not in text:
+            accented = re.search(r"\w{0,20}[^\0-\x7f]\w{0,20}", text)
+            log.warning(
+                "%s is not UTF-8 and was read in the code page %s%s. "
+                "If names look wrong, save it as UTF-8.",
+                *(self, page, f", as in {accented[0]!r}" if accented else ""),
+            )
+        return text
+
+
+def reason(error: Exception) -> str:
+    """The system's own words, without its error number."""
+    return getattr(error, "strerror", None) or str(error)
+
+
+def some(items: Iterable[object], most: int = 5) -> str:
+    """The first few items, for a message."""
+    count = len(items) if isinstance(items, Sized) else 0
+    shown = ", ".join(quoted(item) for item in islice(items, most))
+    return f"{shown} and {count - most:,} more" if count > most else shown
+
+
+def quoted(item: object, width: int = 60) -> str:
+    """A user's value in a message: short, and with control characters spelled out."""
+    text = repr(item)
+    return text if len(text) <= width else f"{text[:width]}..."
+
+
+def _evident_encoding(data: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    # Without a mark, UTF-16 shows in the zero half of each Latin letter, digit and separator.
+    even, odd = data[0:2000:2].count(0), data[1:2000:2].count(0)
+    if max(even, odd) > min(len(data), 2000) / 8:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None

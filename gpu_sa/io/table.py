@@ -1,0 +1,142 @@
+"""The one reader of tables with named columns."""
+
+import logging
+from collections.abc import Iterator, Sequence
+from itertools import chain, islice
+
+from gpu_sa.io.headers import looks_like_load, looks_like_rule, rank
+from gpu_sa.io.numerals import Numerals
+from gpu_sa.io.sheets import Row, find_grid
+from gpu_sa.io.source import Source, quoted, some
+from gpu_sa.model.limits import MAX_TABLE_ROWS
+
+log = logging.getLogger(__name__)
+
+_NUMERIC = ("x", "y", "lat", "lon", "demand", "low", "high", "mass")
+
+
+class Table:
+    """A table's cells by column, as written. `lines` holds each row's place in the file.
+
+    Columns go by the names in `headers`, whatever the file calls them.
+    """
+
+    def __init__(
+        self,
+        source: Source,
+        required: Sequence[str],
+        optional: Sequence[str] = (),
+        max_rows: int = MAX_TABLE_ROWS,
+    ) -> None:
+        self.source = source
+        wanted = [*required, *optional]
+        self._grid = find_grid(source, lambda cells: _score(cells, required, wanted))
+        self._places = _places(self._grid.header, wanted)
+        self.require(*required)
+        self._refuse_twin_columns()
+        self.lines: list[int] = []
+        self._columns: dict[str, list[str]] = {name: [] for name in self._places}
+        self._fill(max_rows)
+        self.numerals = Numerals(source, self._numeric_cells, self._grid.sheet.usual_mark)
+
+    def __contains__(self, column: str) -> bool:
+        return column in self._columns
+
+    def __getitem__(self, column: str) -> list[str]:
+        return self._columns[column]
+
+    def rows(self, *columns: str) -> Iterator[tuple[int, tuple[str, ...]]]:
+        """Each row's line and cells; those of an absent column are empty."""
+        cells = (self._columns.get(name, [""] * len(self.lines)) for name in columns)
+        return zip(self.lines, zip(*cells, strict=True), strict=True)
+
+    def require(self, *columns: str, hint: str = "") -> None:
+        if missing := [name for name in columns if name not in self._places]:
+            found = some([cell.strip() for cell in self._grid.header if cell.strip()], most=12)
+            raise self.source.error(
+                f"the header needs the column {' and '.join(map(repr, missing))}{hint}, "
+                f"but has {found}",
+                self._grid.header_line,
+            )
+
+    def report_columns(self, *used: str) -> None:
+        """Tell the user of every column that has no effect, loudly if it looks as if it had."""
+        taken = {self._places[name] for name in used if name in self}
+        headings = [cell.strip() for cell in self._grid.header]
+        unused = [text for place, text in enumerate(headings) if text and place not in taken]
+        rules = [heading for heading in unused if looks_like_rule(heading)]
+        loads = [heading for heading in unused if "demand" in self and looks_like_load(heading)]
+        for heading in rules:
+            log.warning(
+                "%s: the column %s looks like a rule, but is not enforced.",
+                *(self.source, quoted(heading)),
+            )
+        if loads:
+            log.warning(
+                "%s: demands are taken from the column %s; %s is not enforced.",
+                *(self.source, quoted(headings[self._places["demand"]]), some(loads)),
+            )
+        if others := [heading for heading in unused if heading not in rules + loads]:
+            log.info("%s: columns not used: %s.", self.source, some(others, most=20))
+
+    def _refuse_twin_columns(self) -> None:
+        for name, place in self._places.items():
+            header = self._grid.header
+            twins = [cell for cell in header if rank(name, cell) == rank(name, header[place])]
+            if len(twins) > 1:
+                cause = f"the columns {some(twins)} could each be {name!r}: rename all but one"
+                raise self.source.error(cause, self._grid.header_line)
+
+    def _fill(self, max_rows: int) -> None:
+        width = max(place for place, cell in enumerate(self._grid.header) if cell.strip()) + 1
+        targets = [(self._columns[name], place) for name, place in self._places.items()]
+        for line, cells in islice(self._grid.body(), max_rows + 1):
+            if len(cells) > width:
+                self._refuse_spilled_row((line, cells), width)
+            elif len(cells) < width:
+                cells = cells + [""] * (width - len(cells))
+            self.lines.append(line)
+            for column, place in targets:
+                column.append(cells[place])
+        if not self.lines:
+            raise self.source.error("there are no rows below the header", self._grid.header_line)
+        if len(self.lines) > max_rows:
+            raise self.source.error(f"the table has more than the limit of {max_rows:,} rows")
+
+    def _refuse_spilled_row(self, row: Row, width: int) -> None:
+        """A remark beside the table is harmless, but a split cell shifts all that follows it."""
+        line, cells = row
+        delimiter = self._grid.sheet.delimiter
+        beyond = "".join(cells[len(self._grid.header) :]).strip()
+        decimals = delimiter == "," and cells[width].strip().isdigit()
+        if delimiter and (beyond or decimals):
+            raise self.source.error(
+                f"the row has {len(cells)} cells, but the header has {width}. "
+                f"Put a value that holds {delimiter!r} in quotation marks",
+                line,
+            )
+
+    def _numeric_cells(self) -> Iterator[str]:
+        return chain.from_iterable(self[name] for name in _NUMERIC if name in self)
+
+
+def _places(header: Sequence[str], wanted: Sequence[str]) -> dict[str, int]:
+    """Where each wanted column is. Earlier columns choose first, and take their surest name."""
+    places: dict[str, int] = {}
+    for name in wanted:
+        ranked = [
+            (found, place)
+            for place, cell in enumerate(header[:1000])
+            if place not in places.values() and (found := rank(name, cell)) is not None
+        ]
+        if ranked:
+            places[name] = min(ranked)[1]
+    return places
+
+
+def _score(cells: Sequence[str], required: Sequence[str], wanted: Sequence[str]) -> float:
+    """Required columns count most, then the others; of equals, the narrower row is the header."""
+    places = _places(cells, wanted)
+    if not places:
+        return 0
+    return len(wanted) * len(places.keys() & required) + len(places) + 1 / (1 + len(cells))
