@@ -4,36 +4,19 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from math import fsum, nextafter, prod
-from typing import NamedTuple
 
 import numpy as np
 
 from gpu_sa.model.belief import Chance
-from gpu_sa.model.demand import End
 from gpu_sa.model.distances import Floats
 from gpu_sa.model.errors import InputError
 from gpu_sa.model.length import plan_legs, within_length
 from gpu_sa.model.numbers import show
 from gpu_sa.model.plan import NodeRoutes, Plan, Route
 from gpu_sa.model.problem import Problem
+from gpu_sa.model.rules import Rule, load_rules, shortfall
 
 MAX_IDS_LISTED = 10
-
-
-class Rule(NamedTuple):
-    """The sum of this `end` of a route's demands must fit with a chance of at least `threshold`."""
-
-    name: str
-    end: End
-    threshold: Fraction
-
-
-def load_rules(problem: Problem) -> list[Rule]:
-    """The rules that can bind. Plausibility is never below belief, so one often suffices."""
-    rules = [Rule("belief", "high", 1 - problem.beta)] if problem.beta < 1 else []
-    if problem.beta_pl < problem.beta:
-        rules.append(Rule("plausibility", "low", 1 - problem.beta_pl))
-    return rules
 
 
 def check_plan(problem: Problem, routes: NodeRoutes, deadline: float | None = None) -> Plan:
@@ -77,14 +60,6 @@ def route_allowed(problem: Problem, nodes: Sequence[int], deadline: float | None
 
 def plan_distance(problem: Problem, routes: NodeRoutes) -> float:
     return fsum(plan_legs(problem, routes).tolist())
-
-
-def shortfall(rule: Rule, figure: float) -> str:
-    """How a chance misses its threshold, in words that rounding cannot make absurd."""
-    value, needed = f"{figure:.6g}", show(rule.threshold)
-    if float(value) >= float(needed):
-        return f"a {rule.name} just below the {needed} required"
-    return f"a {rule.name} of {value}, below the {needed} required"
 
 
 def _plan_violations(problem: Problem, routes: NodeRoutes) -> Iterator[str]:

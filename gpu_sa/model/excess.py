@@ -27,15 +27,11 @@ class Stop(NamedTuple):
 
 @dataclass(frozen=True)
 class Excess:
-    """The load fits if the stops' values sum to at most `room`. Each stop's values begin at 0."""
+    """The load fits if the stops' values sum to at most `room`. The sums run from 0 to `span`."""
 
     stops: list[Stop]
     room: int
-
-    @cached_property
-    def span(self) -> int:
-        """The largest sum."""
-        return sum(stop.values[-1] for stop in self.stops)
+    span: int
 
     @cached_property
     def values(self) -> Integers:
@@ -80,7 +76,8 @@ def excess_over_least(orders: Iterable[Ends], room: Fraction) -> tuple[Excess, F
         Stop([value // unit for value in row], order.weights[: len(row)], sum(order.weights))
         for row, order in zip(rows, uncertain, strict=True)
     ]
-    return Excess(stops, limit // unit), Fraction(unit, scale)
+    span = sum(stop.values[-1] for stop in stops)
+    return Excess(stops, min(limit // unit, span), span), Fraction(unit, scale)
 
 
 def integers(values: Iterable[int], largest: int) -> Integers:

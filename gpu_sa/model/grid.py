@@ -9,7 +9,6 @@ from numpy.typing import NDArray
 
 from gpu_sa.model.distances import Floats
 from gpu_sa.model.excess import Excess
-from gpu_sa.model.limits import MAX_FOCALS_PER_CUSTOMER
 
 EPSILON = 2.0**-52
 # Up to this many products, convolving directly is quicker than by FFT.
@@ -39,13 +38,9 @@ def step_for(excess: Excess, bins: int) -> int:
 
 def bracket(excess: Excess, step: int) -> Bracket:
     """Orders rounded up fit no more often than the real ones, and rounded down no less often."""
-    size = excess.room // step + 1
-    down, error = _total(_rows(excess.owners, _bins(excess, step), excess.masses), size)
-    high = float(down.sum()) + error
-    if step == 1:
-        return Bracket(high - 2 * error, high)
-    up, error = _total(_rows(excess.owners, -_bins(excess, -step), excess.masses), size)
-    return Bracket(float(up.sum()) - error, high)
+    down = _chance_on_grid(excess, _bins(excess, step), step)
+    up = down if step == 1 else _chance_on_grid(excess, -_bins(excess, -step), step)
+    return Bracket(up.low, down.high)
 
 
 def shared_total(excess: Excess, step: int, size: int) -> Floats:
@@ -86,6 +81,14 @@ def smooth_step(excess: Excess, doubt: float) -> int:
     share = deviation * sqrt(doubt / (steepest_slope * _blur(excess)))
     numerator, denominator = share.as_integer_ratio()
     return max(scale * numerator // denominator, 1)
+
+
+def _chance_on_grid(excess: Excess, bins: NDArray[np.intp], step: int) -> Bracket:
+    total, error = _total(_rows(excess.owners, bins, excess.masses), excess.room // step + 1)
+    # Rounding the masses, adding them into bins, and adding up the bins, which is done pairwise.
+    error += (len(bins) + 256) * EPSILON
+    chance = float(total.sum())
+    return Bracket(chance - error, chance + error)
 
 
 def _blur(excess: Excess) -> float:
@@ -131,7 +134,7 @@ def _total(rows: list[Floats], size: int) -> tuple[Floats, float]:
 
     Rows sum to at most 1, so convolving adds their errors and never magnifies them.
     """
-    error = len(rows) * MAX_FOCALS_PER_CUSTOMER * EPSILON  # From adding masses into bins.
+    error = 0.0
     while len(rows) > 1:
         pairs = [_convolved(a, b) for a, b in zip(rows[::2], rows[1::2], strict=False)]
         error += sum(_convolution_error(len(row)) for row in pairs)

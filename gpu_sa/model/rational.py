@@ -20,12 +20,12 @@ def exact_chance(excess: Excess, work: int, deadline: float | None = None) -> Fr
     """None if a half takes more than `work` sums, or the deadline passes."""
     halves = []
     for stops in (excess.stops[::2], excess.stops[1::2]):
-        half = _totals(stops, excess.room, work, deadline)
+        half = _totals(stops, excess, work, deadline)
         if half is None:
             return None
         halves.append(half)
     (totals, weights), (other_totals, other_weights) = halves
-    # Both halves hold the total 0, so each total has a partner.
+    # Every total fits with the other half's smallest, so each has a partner.
     partners = np.searchsorted(other_totals, excess.room - totals, side="right") - 1
     outcomes = prod(stop.total for stop in excess.stops)
     fitting = np.dot(
@@ -39,9 +39,10 @@ def passed(deadline: float | None) -> bool:
 
 
 def _totals(
-    stops: Sequence[Stop], room: int, work: int, deadline: float | None
+    stops: Sequence[Stop], excess: Excess, work: int, deadline: float | None
 ) -> tuple[Integers, Integers] | None:
     """The distinct totals up to `room`, ascending, with the weight of each."""
+    room, still_to_come = excess.room, excess.span
     outcomes = prod(stop.total for stop in stops)
     totals, weights = integers([0], room), integers([1], outcomes)
     cost = BIG_INTEGER_COST if object in (totals.dtype, weights.dtype) else 1
@@ -53,6 +54,9 @@ def _totals(
             return None
         totals = np.add.outer(integers(stop.values, room), totals).ravel()
         weights = np.multiply.outer(integers(stop.weights, outcomes), weights).ravel()
+        still_to_come -= stop.values[-1]
+        # Totals that fit whatever the other stops add need not be told apart.
+        totals = np.maximum(totals, max(room - still_to_come, 0))
         fits = totals <= room
         totals, weights = _merged(totals[fits], weights[fits])
     return totals, weights
