@@ -1,0 +1,25 @@
+// What a compiled kernel and the emulator's runtime know of each other. No standard header may
+// appear here: NVRTC has none, so a kernel that leans on one must fail in the emulator too.
+#pragma once
+
+namespace emulator {
+
+constexpr int LANES = 32;
+
+// A warp operation's place in the source. `number` tells apart two on one line.
+struct Site {
+    const char* where;
+    int number;
+};
+
+// Each of these returns once the whole warp has called it.
+void sync_warp(const Site& site, unsigned mask);
+unsigned ballot(const Site& site, unsigned mask, bool vote);
+unsigned long long exchange(const Site& site, unsigned mask, unsigned long long bits, int source);
+
+__attribute__((const)) unsigned thread_index();
+__attribute__((const)) unsigned block_index();
+__attribute__((const)) unsigned block_size();
+__attribute__((const)) unsigned grid_size();
+
+}  // namespace emulator

@@ -1,0 +1,49 @@
+"""What NVIDIA's own compiler makes of a source. This needs CuPy and NVRTC, but no GPU."""
+
+import re
+from dataclasses import dataclass
+
+ARCHITECTURES = ("sm_75", "sm_80", "sm_86", "sm_89", "sm_90", "sm_120")
+
+
+@dataclass(frozen=True)
+class Report:
+    """Each figure is the largest over the source's functions."""
+
+    registers: int
+    spill_bytes: int
+    stack_bytes: int
+    shared_bytes: int
+    uses_fp64: bool
+    log: str
+
+
+def compile_report(source, arch, options=()):
+    """Compile for an architecture such as "sm_86". Raise ValueError with the log on failure."""
+    # CuPy adds -ftz=true to every compilation.
+    log, ptx = _compile(source, [*options, "-ftz=true", f"-arch={arch}", "--ptxas-options=-v"])
+
+    def figures(pattern):
+        return [int(figure) for figure in re.findall(pattern, log)]
+
+    return Report(
+        registers=max(figures(r"Used (\d+) registers")),
+        spill_bytes=max(figures(r"(\d+) bytes spill")),
+        stack_bytes=max(figures(r"(\d+) bytes (?:stack frame|cumulative stack)")),
+        shared_bytes=max(figures(r"(\d+) bytes smem"), default=0),
+        uses_fp64=re.search(r"\w\.f64\b", ptx) is not None,
+        log=log,
+    )
+
+
+def _compile(source, options):
+    from cupy_backends.cuda.libs import nvrtc
+
+    program = nvrtc.createProgram(source, "kernel.cu", [], [])
+    try:
+        nvrtc.compileProgram(program, options)
+        return nvrtc.getProgramLog(program), nvrtc.getPTX(program).decode()
+    except nvrtc.NVRTCError as error:
+        raise ValueError(nvrtc.getProgramLog(program)) from error
+    finally:
+        nvrtc.destroyProgram(program)
