@@ -32,7 +32,7 @@ class _Reader:
         self.header = _header_with_corner(self.grid, nodes)
         self.id_place = _id_place(self.grid)
         self.places = self._places()
-        self.numerals = Numerals(source, self._numeric_cells, self.grid.sheet.usual_mark)
+        self.numerals = Numerals(source, self._numeric_cells, self.grid.sheet.point)
 
     def matrix(self) -> Floats:
         matrix = np.zeros((len(self.places), len(self.places)))
@@ -42,6 +42,7 @@ class _Reader:
                 id_ = quoted(self.nodes.ids[node])
                 raise self.source.error(f"the row of {id_} is already on line {lines[node]}", line)
             lines[node] = line
+            cells[node] = "0"  # People leave the diagonal empty, or put a dash there.
             matrix[node] = self._distances(line, cells)
         if missing := [id_ for node, id_ in enumerate(self.nodes.ids) if node not in lines]:
             raise self.source.error(f"the matrix has no row for {some(missing)}")
@@ -78,9 +79,7 @@ class _Reader:
             if "".join(cells[width:]).strip():
                 cause = f"the row has {len(cells)} cells, but the header has {width}"
                 raise self.source.error(cause, line)
-            distances = [padded[place] for place in self.places]
-            distances[node] = "0"  # People leave the diagonal empty, or put a dash there.
-            yield line, node, distances
+            yield line, node, [padded[place] for place in self.places]
 
     def _distances(self, line: int, cells: list[str]) -> Floats:
         if "" in cells:

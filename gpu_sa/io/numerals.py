@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from fractions import Fraction
 from functools import cached_property
+from typing import Literal
 
 import numpy as np
 
@@ -13,9 +14,12 @@ from gpu_sa.io.source import Source, quoted
 from gpu_sa.model.distances import Floats
 from gpu_sa.model.errors import InputError
 from gpu_sa.model.limits import MAX_EXPONENT, MAX_NUMBER_CHARACTERS
-from gpu_sa.model.numbers import exact, non_negative
+from gpu_sa.model.numbers import exact, non_negative, show
 
 log = logging.getLogger(__name__)
+
+# Whether the point of `1.234` is a decimal point, where the file's other numbers do not tell.
+Point = Literal["sure", "likely", "unsure"]
 
 _PLAIN = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?")
 _AMBIGUOUS = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
@@ -37,13 +41,13 @@ class Numerals:
     """Reads the numbers of one file.
 
     `1,234` and `1.234` can each mean two things. The file's other numbers, which `witnesses`
-    lists, settle that where they can; failing them, `usual_mark` does; failing that, we refuse.
+    lists, settle that where they can; failing them, `point` does; failing that, we refuse.
     """
 
     def __init__(
-        self, source: Source, witnesses: Callable[[], Iterable[str]], usual_mark: str | None
+        self, source: Source, witnesses: Callable[[], Iterable[str]], point: Point
     ) -> None:
-        self._source, self._witnesses, self._usual_mark = source, witnesses, usual_mark
+        self._source, self._witnesses, self._point = source, witnesses, point
         self._amounts: dict[str, Fraction] = {}
         self._warned = False
 
@@ -77,7 +81,8 @@ class Numerals:
         """As `real` for each cell, but all at once where they are written plainly."""
         joined = "|".join(cells)
         marks = [mark for mark in ".," if mark in joined]
-        unsure = not small and _MAYBE_AMBIGUOUS.search(joined) and marks != [self._decimal_mark]
+        typed = "" if small else "|".join([cell for cell in cells if type(cell) is str])
+        unsure = _MAYBE_AMBIGUOUS.search(typed) and marks != [self._decimal_mark]
         if not unsure and "_" not in joined:
             with suppress(ValueError):
                 values = np.array(joined.replace(",", ".").split("|"), dtype=np.float64)
@@ -89,7 +94,7 @@ class Numerals:
     def distances(self, cells: Sequence[str], line: int) -> Floats:
         values = self.reals(cells, "a distance", [line] * len(cells))
         if values.min() < 0:
-            raise self._source.error(f"the distance {cells[values.argmin()]} is negative", line)
+            raise self._source.error(f"the distance {show(values.min())} is negative", line)
         return values
 
     def _plain(self, cell: str, name: str, *, small: bool = False) -> str:
@@ -109,38 +114,45 @@ class Numerals:
 
     def _settled(self, text: str, mark: str, name: str) -> str:
         decimal, thousands = text.replace(mark, "."), text.replace(mark, "")
+        advice = f"Write {text}0 for a decimal or {thousands} for thousands"
         if mark == self._decimal_mark:
             return decimal
-        if _OTHER_MARK[mark] not in self._shown_marks or len(self._shown_marks) > 1:
-            raise InputError(
-                f"{name} {text!r} is ambiguous: {mark!r} may be a decimal mark or a thousands "
-                f"separator. Write {text}0 for the one or {thousands} for the other"
-            )
+        if self._shown_marks == {_OTHER_MARK[mark]}:
+            self._warn(f"{text} was read as {thousands}, going by the file's other numbers")
+            return thousands
+        if mark == "." and self._point == "likely":
+            self._warn(f"the point in {text} was taken for a decimal point. {advice}")
+            return decimal
+        raise InputError(
+            f"{name} {text!r} is ambiguous: {mark!r} may be a decimal mark or a thousands "
+            f"separator. {advice}"
+        )
+
+    def _warn(self, message: str) -> None:
         if not self._warned:
-            self._warned = True
-            log.warning(
-                "%s: %s was read as %s, since other numbers there have the decimal mark %r.",
-                *(self._source, text, thousands, self._decimal_mark),
-            )
-        return thousands
+            log.warning("%s: %s.", self._source, message)
+        self._warned = True
 
     @cached_property
     def _shown_marks(self) -> set[str]:
         marks = set()
         for cell in self._witnesses():
-            if ("." in cell or "," in cell) and not isinstance(cell, Stored):
-                marks.add(_shown_mark(cell.strip()))
+            # Looking only for marks not yet seen keeps this quick on a large matrix.
+            if ("." in cell and "." not in marks) or ("," in cell and "," not in marks):
+                marks.add(_shown_mark(cell))
         return marks - {""}
 
     @property
     def _decimal_mark(self) -> str | None:
-        shown = self._shown_marks
-        return next(iter(shown)) if len(shown) == 1 else self._usual_mark
+        if len(self._shown_marks) == 1:
+            return next(iter(self._shown_marks))
+        return "." if self._point == "sure" else None
 
 
-def _shown_mark(text: str) -> str:
+def _shown_mark(cell: str) -> str:
     """The decimal mark that this one number proves, if any."""
-    if _AMBIGUOUS.fullmatch(text):
+    text = cell.strip()
+    if isinstance(cell, Stored) or _AMBIGUOUS.fullmatch(text):
         return ""
     if _PLAIN.fullmatch(text):
         return "." if "." in text else ","

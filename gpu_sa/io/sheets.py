@@ -10,6 +10,7 @@ from functools import partial
 from itertools import chain, islice
 from typing import TypeAlias
 
+from gpu_sa.io.numerals import Point
 from gpu_sa.io.source import Source, quoted
 from gpu_sa.model.errors import InputError
 from gpu_sa.model.limits import MAX_TABLE_ROWS
@@ -33,9 +34,11 @@ class Sheet:
     delimiter: str | None = None
 
     @property
-    def usual_mark(self) -> str | None:
-        """Semicolons come from places where a point may well separate thousands."""
-        return None if self.delimiter == ";" else "."
+    def point(self) -> Point:
+        """Where a point separates thousands, spreadsheets write semicolons and never commas."""
+        if self.delimiter == ",":
+            return "sure"
+        return "unsure" if self.delimiter == ";" else "likely"
 
 
 @dataclass(frozen=True)

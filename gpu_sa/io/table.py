@@ -37,7 +37,7 @@ class Table:
         self.lines: list[int] = []
         self._columns: dict[str, list[str]] = {name: [] for name in self._places}
         self._fill(max_rows)
-        self.numerals = Numerals(source, self._numeric_cells, self._grid.sheet.usual_mark)
+        self.numerals = Numerals(source, self._numeric_cells, self._grid.sheet.point)
 
     def __contains__(self, column: str) -> bool:
         return column in self._columns
@@ -59,11 +59,15 @@ class Table:
                 self._grid.header_line,
             )
 
-    def report_columns(self, *used: str) -> None:
+    def report_columns(self, *used: str, expected: Sequence[str] = ()) -> None:
         """Tell the user of every column that has no effect, loudly if it looks as if it had."""
         taken = {self._places[name] for name in used if name in self}
         headings = [cell.strip() for cell in self._grid.header]
-        unused = [text for place, text in enumerate(headings) if text and place not in taken]
+        unused = [
+            heading
+            for place, heading in enumerate(headings)
+            if place not in taken and heading not in ("", *expected)
+        ]
         rules = [heading for heading in unused if looks_like_rule(heading)]
         loads = [heading for heading in unused if "demand" in self and looks_like_load(heading)]
         for heading in rules:

@@ -20,7 +20,9 @@ from gpu_sa.model.numbers import positive, whole
 log = logging.getLogger(__name__)
 
 _KEYWORD = re.compile(r"\n[^\S\n]*([A-Za-z][\w-]*)[^\S\n]*[:=]?(.*)")
-_TELLTALE = re.compile(r"^\s*(DIMENSION\s*:|\w+_SECTION\b)", re.IGNORECASE | re.MULTILINE)
+_TELLTALE = re.compile(
+    r"^\s*(DIMENSION\s*:|(NODE_COORD|DEMAND)_SECTION)", re.IGNORECASE | re.MULTILINE
+)
 _REMARKS = {
     *("COMMENT", "AUTHOR", "SOURCE", "DATE", "BEST_KNOWN", "OPTIMUM", "OPTIMAL_VALUE"),
     *("DISPLAY_DATA_TYPE", "NODE_COORD_TYPE"),
@@ -91,7 +93,7 @@ class _Reader:
     def __init__(self, source: Source) -> None:
         self.source = source
         self.entries: dict[str, _Entry] = {}
-        self.numerals = Numerals(source, self._numbers_with_commas, usual_mark=".")
+        self.numerals = Numerals(source, self._numbers_with_commas, point="sure")
         for keyword, entry in _entries(source):
             self._add(keyword, entry)
         self.dimension = self._dimension()

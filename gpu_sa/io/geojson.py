@@ -1,0 +1,39 @@
+"""A plan as GeoJSON (RFC 7946): a line for each route, a point for the depot and each stop."""
+
+import json
+from typing import Any
+
+from gpu_sa.io.nodes import DEPOT
+from gpu_sa.model.errors import InputError
+from gpu_sa.model.plan import Plan, node_routes
+from gpu_sa.model.problem import Problem
+
+
+def check_geographic(problem: Problem) -> None:
+    """Refuse a problem that has no place on a map of the world."""
+    if problem.distances.coordinates is None or not problem.distances.spherical:
+        raise InputError(f"GeoJSON needs latitudes and longitudes, and {problem.name} has none")
+
+
+def geojson_text(plan: Plan) -> str:
+    problem = plan.problem
+    check_geographic(problem)
+    # GeoJSON puts the longitude first, and ends it at 180 degrees.
+    places = [
+        [lon - 360 * round(lon / 360), lat] for lat, lon in problem.distances.degrees().tolist()
+    ]
+    lines, points = [], [_feature("Point", places[DEPOT], kind="depot", id=problem.depot)]
+    for number, (route, nodes) in enumerate(zip(plan.routes, node_routes(plan), strict=True), 1):
+        path = [places[node] for node in (DEPOT, *nodes, DEPOT)]
+        lines.append(_feature("LineString", path, kind="route", route=number, **vars(route)))
+        points += [
+            _feature("Point", places[node], kind="stop", route=number, stop=stop, id=id_)
+            for stop, (node, id_) in enumerate(zip(nodes, route.stops, strict=True), 1)
+        ]
+    features = ",\n".join(json.dumps(feature, allow_nan=False) for feature in lines + points)
+    return f'{{"type": "FeatureCollection", "features": [\n{features}\n]}}\n'
+
+
+def _feature(shape: str, coordinates: list[Any], **properties: object) -> dict[str, object]:
+    geometry = {"type": shape, "coordinates": coordinates}
+    return {"type": "Feature", "geometry": geometry, "properties": properties}

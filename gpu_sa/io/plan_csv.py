@@ -1,0 +1,111 @@
+"""A plan as a table `route,stop,id`, one row a stop: ours for drivers, or a dispatcher's."""
+
+import csv
+import io
+import logging
+from collections.abc import Iterator
+from itertools import accumulate, groupby, pairwise
+from typing import NamedTuple
+
+from gpu_sa.io.nodes import DEPOT, Nodes
+from gpu_sa.io.source import Source, quoted
+from gpu_sa.io.table import Table
+from gpu_sa.model.demand import ends
+from gpu_sa.model.numbers import show
+from gpu_sa.model.plan import Plan, node_routes
+from gpu_sa.model.problem import Id, Problem
+
+log = logging.getLogger(__name__)
+
+_KEYS = ("route", "stop", "id")
+_FIGURES = ("demand", "demand_low", "demand_high", "leg", "distance")
+_GUARD = "'"
+# What starts a formula, in ASCII and at full width, and the guard itself.
+_RISKY = "=+-@\uff1d\uff0b\uff0d\uff20" + _GUARD
+
+
+class _Visit(NamedTuple):
+    position: float
+    line: int
+    cell: str
+
+
+def csv_text(plan: Plan) -> str:
+    problem = plan.problem
+    axes, places = _places(problem)
+    buffer = io.StringIO()
+    writer = csv.writer(buffer)
+    writer.writerow([*_KEYS, *axes, *_FIGURES])
+    for number, route in enumerate(node_routes(plan), 1):
+        rows = zip(route, _figures(problem, route), strict=True)
+        for stop, (node, figures) in enumerate(rows, 1):
+            id_ = _guarded(str(problem.ids[node - 1]))
+            writer.writerow([number, stop, id_, *map(show, [*places[node], *figures])])
+    text = buffer.getvalue()
+    # Excel needs the mark to see UTF-8; without accents it would only trouble scripts.
+    return text if text.isascii() else f"\ufeff{text}"
+
+
+def read_table_plan(source: Source, nodes: Nodes) -> list[list[Id]]:
+    table = Table(source, ("id", "route"), optional=("stop",))
+    table.report_columns(*_KEYS, expected=("x", "y", "lat", "lon", *_FIGURES))
+    routes = []
+    for name, visits in _visits(table).items():
+        stops = [_id(visit.cell, nodes) for visit in _in_order(source, visits)]
+        runs = groupby(stops, key=lambda stop: stop == nodes.ids[DEPOT])
+        trips = [list(run) for at_depot, run in runs if not at_depot]
+        if len(trips) > 1:
+            log.warning(
+                "%s: route %s returns to the depot on its way, and counts as %d routes.",
+                *(source, quoted(name), len(trips)),
+            )
+        routes += trips
+    return routes
+
+
+def _places(problem: Problem) -> tuple[tuple[str, ...], list[list[float]]]:
+    """The headings of the coordinates, and each node's values."""
+    distances = problem.distances
+    if distances.coordinates is None:
+        return (), [[]] * (len(problem.ids) + 1)
+    return ("lat", "lon") if distances.spherical else ("x", "y"), distances.degrees().tolist()
+
+
+def _figures(problem: Problem, route: list[int]) -> Iterator[list[float]]:
+    legs = problem.distances.legs([DEPOT, *route][:-1], route).tolist()
+    for node, leg, driven in zip(route, legs, accumulate(legs), strict=True):
+        low, high = (ends(problem.demands[node - 1], end) for end in ("low", "high"))
+        bounds = low.values[0] / low.scale, high.values[-1] / high.scale
+        yield [float(problem.stated[node - 1]), *bounds, round(leg, 6), round(driven, 6)]
+
+
+def _guarded(text: str) -> str:
+    """A spreadsheet takes a cell that begins with an apostrophe for text."""
+    return _GUARD + text if not text or text[0] in _RISKY or text[0].isspace() else text
+
+
+def _id(cell: str, nodes: Nodes) -> Id:
+    text = cell[1:] if _guarded(cell[1:]) == cell else cell
+    node = nodes.find(text)
+    return text.strip() if node is None else nodes.ids[node]
+
+
+def _visits(table: Table) -> dict[str, list[_Visit]]:
+    routes: dict[str, list[_Visit]] = {}
+    name = ""
+    for line, (route, stop, cell) in table.rows(*_KEYS):
+        name = route.strip() or name  # People name a route on its first row only.
+        if not name or not cell.strip():
+            raise table.source.error(f"the {'id' if name else 'route'} is missing", line)
+        position = table.numerals.real(stop, "the stop", line) if "stop" in table else line
+        routes.setdefault(name, []).append(_Visit(position, line, cell))
+    return routes
+
+
+def _in_order(source: Source, visits: list[_Visit]) -> list[_Visit]:
+    ordered = sorted(visits)
+    for first, second in pairwise(ordered):
+        if first.position == second.position:
+            cause = f"stop {show(first.position)} of this route is already on line {first.line}"
+            raise source.error(cause, second.line)
+    return ordered

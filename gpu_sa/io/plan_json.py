@@ -1,0 +1,110 @@
+"""Our JSON plan. Within a format version, keys are only ever added."""
+
+import json
+from dataclasses import asdict
+from fractions import Fraction
+from typing import Any
+
+from gpu_sa.io.nodes import Nodes
+from gpu_sa.io.source import Source, quoted
+from gpu_sa.model.plan import Plan, Result, Route
+from gpu_sa.model.problem import Id, Problem
+
+FORMAT_VERSION = 1
+_RUN_KEYS = ("backend", "chains", "iterations", "search_seconds", "interrupted", "error")
+
+
+def plan_document(plan: Plan) -> dict[str, Any]:
+    document: dict[str, Any] = {
+        "format_version": FORMAT_VERSION,
+        "status": plan.status,
+        "cost": plan.cost,
+        "distance": plan.distance,
+        "belief": plan.belief,
+        "plausibility": plan.plausibility,
+        "routes": [_route_document(route) for route in plan.routes],
+    }
+    if plan.reason is not None:
+        document["reason"] = plan.reason
+    if plan.violations:
+        document["violations"] = list(plan.violations)
+    if not isinstance(plan, Result):
+        return document | {"settings": _settings(plan.problem)}
+    return document | {
+        "best_chains": [asdict(chain) for chain in plan.best_chains],
+        "settings": _settings(plan.problem) | dict(plan.settings),
+        "run": {key: getattr(plan.run, key) for key in _RUN_KEYS},
+    }
+
+
+def json_text(document: dict[str, Any]) -> str:
+    """Indented, but with each route on one line. It is ASCII, so any terminal or pipe takes it."""
+    return _laid_out(document, "") + "\n"
+
+
+def read_json_plan(source: Source, nodes: Nodes) -> list[list[Id]]:
+    document = _parsed(source)
+    version = document.get("format_version", FORMAT_VERSION)
+    if type(version) is not int or version < 1:
+        raise source.error(f"format_version must be a whole number from 1, not {quoted(version)}")
+    if version > FORMAT_VERSION:
+        raise source.error(
+            f"it has format_version {version}, and this gpu-sa reads up to {FORMAT_VERSION}: "
+            "upgrade to a newer release"
+        )
+    if document.get("status") in ("infeasible", "not_found"):
+        raise source.error(f"it holds no plan: its status is {document['status']}")
+    if not isinstance(routes := document.get("routes"), list):
+        raise source.error('a plan needs a list of "routes"')
+    return [_stops(source, nodes, route, number) for number, route in enumerate(routes, 1)]
+
+
+def _route_document(route: Route) -> dict[str, Any]:
+    return vars(route) | {"stops": list(route.stops), "load": list(route.load)}
+
+
+def _settings(problem: Problem) -> dict[str, Any]:
+    names = ("alpha", "gamma", "beta", "beta_pl", "capacity", "vehicles", "max_length")
+    options = {name: getattr(problem, name) for name in (*names, "service_time")}
+    return {
+        **{name: float(v) if isinstance(v, Fraction) else v for name, v in options.items()},
+        "round": problem.distances.rounding,
+        **dict.fromkeys(("demands", "history", "headroom", "matrix")),
+        **problem.sources,
+    }
+
+
+def _laid_out(value: Any, indent: str) -> str:
+    inner = indent + "  "
+    if isinstance(value, dict) and value and "stops" not in value:
+        items = [f"{json.dumps(str(key))}: {_laid_out(v, inner)}" for key, v in value.items()]
+        opening, closing = "{}"
+    elif isinstance(value, list) and value and isinstance(value[0], dict):
+        items = [_laid_out(item, inner) for item in value]
+        opening, closing = "[]"
+    else:
+        return json.dumps(value, allow_nan=False)
+    body = ",\n".join(inner + item for item in items)
+    return f"{opening}\n{body}\n{indent}{closing}"
+
+
+def _parsed(source: Source) -> dict[str, Any]:
+    text = source.text
+    try:
+        document = json.loads(text)
+    except json.JSONDecodeError as error:
+        raise source.error(f"this is not valid JSON: {error.msg}", error.lineno) from None
+    except (ValueError, RecursionError):
+        raise source.error("the JSON is nested too deeply, or a number is far too long") from None
+    if not isinstance(document, dict):
+        raise source.error('a plan is a JSON object with a list of "routes"')
+    return document
+
+
+def _stops(source: Source, nodes: Nodes, route: object, number: int) -> list[Id]:
+    if not isinstance(route, dict) or not isinstance(stops := route.get("stops"), list):
+        raise source.error(f'route {number} needs a list of "stops"')
+    for stop in stops:
+        if type(stop) not in (int, str):
+            raise source.error(f"route {number}: {quoted(stop)} is neither text nor a whole number")
+    return [stop if (node := nodes.find(str(stop))) is None else nodes.ids[node] for stop in stops]

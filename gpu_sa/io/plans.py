@@ -1,0 +1,27 @@
+"""Reading a plan in any of its formats."""
+
+from gpu_sa.io.nodes import Nodes
+from gpu_sa.io.plan_csv import read_table_plan
+from gpu_sa.io.plan_json import read_json_plan
+from gpu_sa.io.sol import looks_like_sol, read_sol
+from gpu_sa.io.source import FilePath, Source
+from gpu_sa.model.problem import Id, Problem
+
+
+def read_plan(path: FilePath, problem: Problem) -> list[list[Id]]:
+    """The routes of a JSON plan, a `.sol` or a table, as the problem's own ids.
+
+    A stop that the problem does not know is kept as it was written; from a `.sol`, as "#40".
+    Routes without stops are left out.
+    """
+    routes = _routes(Source(path), Nodes(problem.depot, problem.ids))
+    return [route for route in routes if route]
+
+
+def _routes(source: Source, nodes: Nodes) -> list[list[Id]]:
+    if not source.is_workbook:
+        if source.path.suffix.lower() == ".json" or source.text.lstrip().startswith("{"):
+            return read_json_plan(source, nodes)
+        if looks_like_sol(source):
+            return read_sol(source, nodes)
+    return read_table_plan(source, nodes)
