@@ -4,7 +4,7 @@
         ...  # code that imports cupy
     print(machine.launches, machine.barriers, machine.idle_share)
 
-It needs Linux and g++ 11 or later. `machine.Settings` lists the keywords, `native/cuda.h` what a
+It needs Linux and g++ 12 or later. `machine.Settings` lists the keywords, `native/cuda.h` what a
 kernel may use, and `native/memory.h` what counts as a race.
 """
 

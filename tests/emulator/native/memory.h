@@ -5,6 +5,9 @@
 // accesses to a byte, one of them a store, race unless they are by one lane, or by one warp with
 // a __syncwarp between them. Volatile accesses are exempt, and so are lanes of a warp that store
 // the same value, each of which may read it back.
+//
+// g++ does not report one kind of load: a whole struct passed by value, straight from memory, to
+// a function that it does not inline.
 #pragma once
 #include <cstdlib>
 #include <cstring>

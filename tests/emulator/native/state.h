@@ -70,8 +70,8 @@ inline Span shared_memory() {
 }
 
 // Ends the launch. In the message, library.py turns "@offset" into a file and a line.
-[[noreturn]] __attribute__((format(printf, 2, 3), cold)) inline void fault(Status status,
-                                                                           const char* format, ...) {
+[[noreturn]] __attribute__((format(printf, 2, 3), cold))
+inline void fault(Status status, const char* format, ...) {
     char* const message = launch->message;
     const size_t room = sizeof launch->message;
     const int used = snprintf(message, room, "block %u, thread %u: ", block, running->thread);
