@@ -1,0 +1,1 @@
+"""Questions about a problem that take more than one plan to answer."""

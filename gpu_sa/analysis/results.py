@@ -1,0 +1,84 @@
+"""What the analyses hand back."""
+
+from dataclasses import dataclass, field
+
+from gpu_sa.model.plan import Plan
+from gpu_sa.model.problem import Id, Problem
+
+
+@dataclass(frozen=True)
+class Point:
+    """The best plan at one value of a swept parameter, or the `reason` why there is none."""
+
+    value: float
+    plan: Plan | None
+    reason: str | None = None
+
+
+@dataclass(frozen=True)
+class Sweep:
+    """Cost against the parameter named by `over`.
+
+    For comparison, `trusting` is the plan that takes the stated demands as exact, and `worst_case`
+    the plan for the largest demands. `error` is the failure that ended the search early.
+    """
+
+    problem: Problem = field(repr=False, compare=False)
+    over: str
+    points: tuple[Point, ...]
+    trusting: Plan | None = None
+    worst_case: Plan | None = None
+    interrupted: bool = False
+    error: str | None = None
+
+
+@dataclass(frozen=True)
+class Saving:
+    """What is saved if one customer confirms its stated demand, and the plan that saves it."""
+
+    id: Id
+    saving: float
+    plan: Plan = field(repr=False)
+
+
+@dataclass(frozen=True)
+class Confirmation:
+    """What is saved if several customers all confirm, and the plan that saves it."""
+
+    ids: tuple[Id, ...]
+    saving: float
+    plan: Plan = field(repr=False)
+
+
+@dataclass(frozen=True)
+class Sensitivity:
+    """Whose orders are worth confirming, measured against the baseline `plan`.
+
+    `customers` ranks them singly, the largest saving first; `confirm` is the best set found.
+    `error` is the failure that ended the search early.
+    """
+
+    plan: Plan
+    customers: tuple[Saving, ...] = ()
+    confirm: Confirmation | None = None
+    interrupted: bool = False
+    error: str | None = None
+
+
+@dataclass(frozen=True)
+class Replay:
+    """How one route would have fared on recorded days.
+
+    `promised` is 1 - belief: the largest share of days on which the model lets it overflow.
+    """
+
+    days: int
+    overflows: int
+    promised: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Evaluation(Plan):
+    """A checked `Plan` and, where recorded days were given, a `Replay` for each route."""
+
+    replays: tuple[Replay, ...] = ()
