@@ -93,7 +93,7 @@ class _Question(NamedTuple):
     room: Fraction
 
 
-@lru_cache(maxsize=2)  # A figure follows its verdict.
+@lru_cache(maxsize=2)  # One route's two ends.
 def _excess(question: _Question) -> Excess:
     multiset, end, room = question
     orders = (ends(demand, end) for demand, count in multiset for _ in range(count))
@@ -112,7 +112,7 @@ def _verdict(bounds: Iterable[Bounds], threshold: Fraction) -> bool | None:
     return None
 
 
-@lru_cache(maxsize=4)  # Likewise.
+@lru_cache(maxsize=4)  # A verdict and a figure often use the same grid.
 def _bracket(question: _Question, step: int) -> grid.Bracket:
     return grid.bracket(_excess(question), step)
 
@@ -170,9 +170,9 @@ def _quick_estimates(question: _Question) -> Iterator[grid.Estimate]:
     yield _middle(_bracket(question, 1 if steps[-1] == 1 else steps[0]))
     if (chance := exact_chance(excess, QUICK_SUMS)) is not None:
         yield grid.Estimate(float(chance), 0)
-    step = grid.smooth_step(excess, TOLERANCE / 2)
-    for finer in (step, step // 3):
-        yield _estimate(excess, max(finer, grid.step_for(excess, SLOW_BINS[0])))
+    smooth, finest = grid.smooth_step(excess, TOLERANCE / 2), grid.step_for(excess, SLOW_BINS[0])
+    for step in sorted({max(smooth, finest), max(smooth // 3, finest)}, reverse=True):
+        yield _estimate(excess, step)
 
 
 def _slow_estimates(excess: Excess, deadline: float | None) -> Iterator[grid.Estimate]:

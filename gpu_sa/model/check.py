@@ -80,11 +80,15 @@ def _checked_route(
 ) -> tuple[Route, list[str]]:
     demands = [problem.demands[node - 1] for node in nodes]
     low, high = Chance(demands, "low", problem.capacity), Chance(demands, "high", problem.capacity)
-    figures = {"high": high.figure(deadline), "low": low.figure(deadline)}
+    belief = high.figure(deadline)
+    figures = {"high": belief, "low": max(belief, low.figure(deadline))}
     faults = []
     for rule in load_rules(problem):
         verdict = (high if rule.end == "high" else low).reaches(rule.threshold, deadline)
         figures[rule.end] = _agreeing(figures[rule.end], verdict, rule.threshold)
+        # The other figure follows, so that belief is never above plausibility.
+        if figures["high"] > figures["low"]:
+            figures = dict.fromkeys(figures, figures[rule.end])
         if not verdict:
             faults.append(_load_fault(problem, rule, verdict, figures[rule.end]))
     if not within_length(problem, legs):
@@ -94,7 +98,7 @@ def _checked_route(
         distance=fsum(legs),
         load=(float(low.least), float(high.most)),
         belief=figures["high"],
-        plausibility=max(figures.values()),
+        plausibility=figures["low"],
     )
     return route, faults
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
-from math import gcd, lcm
+from math import gcd, lcm, sqrt
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -47,6 +47,17 @@ class Excess:
     def owners(self) -> NDArray[np.intp]:
         """The stop of each of `values`."""
         return np.repeat(np.arange(len(self.stops)), [len(stop.values) for stop in self.stops])
+
+    @cached_property
+    def shares(self) -> Floats:
+        """`values` as shares of `room`."""
+        return (self.values / self.room).astype(np.float64)
+
+    @cached_property
+    def deviation(self) -> float:
+        """The standard deviation of the sum, as a share of `room`."""
+        means = np.bincount(self.owners, self.masses * self.shares)
+        return sqrt(np.dot(self.masses, (self.shares - means[self.owners]) ** 2))
 
 
 def load_range(orders: Iterable[Ends]) -> tuple[Fraction, Fraction]:

@@ -9,12 +9,11 @@ from numpy.typing import NDArray
 
 from gpu_sa.model.distances import Floats
 from gpu_sa.model.excess import Excess
+from gpu_sa.model.staircase import ROUND_UNITS, half_stair
 
 EPSILON = 2.0**-52
 # Up to this many products, convolving directly is quicker than by FFT.
 MAX_DIRECT_PRODUCTS = 2**18
-# A multiple of the round numbers of units that orders tend to come in.
-ROUND_UNITS = 1200
 
 
 class Bracket(NamedTuple):
@@ -45,7 +44,7 @@ def bracket(excess: Excess, step: int) -> Bracket:
 
 def shared_total(excess: Excess, step: int, size: int) -> Floats:
     """The total's first `size` bins, each value shared between two bins so as to keep its mean."""
-    bins, share = _bins(excess, step), _in_steps(excess, step) % 1
+    bins, share = _bins(excess, step), (excess.values % step / step).astype(np.float64)
     owners = np.tile(excess.owners, 2)
     masses = np.concatenate([excess.masses * (1 - share), excess.masses * share])
     total, _ = _total(_rows(owners, np.concatenate([bins, bins + 1]), masses), size)
@@ -62,7 +61,7 @@ def estimate(excess: Excess, step: int) -> Estimate:
     reach = ROUND_UNITS // step + 32
     last = excess.room // step
     total = shared_total(excess, step, last + reach)
-    edge = (excess.room % step + _half_gap(excess)) / step
+    edge = (excess.room % step + half_stair(excess)) / step
     upper_edges = np.arange(len(total)) - last + 0.5
     first = max(last - reach, 0)
     below = total[:first].sum() + np.cumsum(total[first:])
@@ -73,14 +72,10 @@ def estimate(excess: Excess, step: int) -> Estimate:
 
 def smooth_step(excess: Excess, doubt: float) -> int:
     """The step at which `estimate` would have about this doubt, were the total bell-shaped."""
-    scale = excess.room + 1
-    values = _in_steps(excess, scale)
-    means = np.bincount(excess.owners, excess.masses * values)
-    deviation = sqrt(np.dot(excess.masses, (values - means[excess.owners]) ** 2))
     steepest_slope = 0.25
-    share = deviation * sqrt(doubt / (steepest_slope * _blur(excess)))
+    share = excess.deviation * sqrt(doubt / (steepest_slope * _blur(excess)))
     numerator, denominator = share.as_integer_ratio()
-    return max(scale * numerator // denominator, 1)
+    return max(excess.room * numerator // denominator, 1)
 
 
 def _chance_on_grid(excess: Excess, bins: NDArray[np.intp], step: int) -> Bracket:
@@ -96,28 +91,8 @@ def _blur(excess: Excess) -> float:
     return len(excess.stops) / 8 + 1
 
 
-def _half_gap(excess: Excess) -> float:
-    """How far above `room` a smooth curve meets the staircase of the true probability.
-
-    That is half a unit if totals take every value, and more if they favour round numbers. The
-    distribution of the total's remainder tells which.
-    """
-    remainders = (excess.values % ROUND_UNITS).astype(np.intp)
-    spectrum = np.ones(ROUND_UNITS // 2 + 1, dtype=np.complex128)
-    for row in _rows(excess.owners, remainders, excess.masses):
-        spectrum *= np.fft.rfft(row / (row.sum() or 1), ROUND_UNITS)
-    shortfalls = (excess.room % ROUND_UNITS - np.arange(ROUND_UNITS)) % ROUND_UNITS
-    return ROUND_UNITS / 2 - float(np.dot(np.fft.irfft(spectrum), shortfalls))
-
-
 def _bins(excess: Excess, step: int) -> NDArray[np.intp]:
     return (excess.values // step).astype(np.intp)
-
-
-def _in_steps(excess: Excess, step: int) -> Floats:
-    """The values over `step`, with a whole part that rounding has not carried upwards."""
-    fraction = (excess.values % step / step).astype(np.float64)
-    return _bins(excess, step) + np.minimum(fraction, 1 - 1e-8)
 
 
 def _rows(owners: NDArray[np.intp], bins: NDArray[np.intp], masses: Floats) -> list[Floats]:
