@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Iterator, Sequence
-from itertools import chain, islice
+from itertools import islice
 
 from gpu_sa.io.headers import looks_like_load, looks_like_rule, rank
 from gpu_sa.io.numerals import Numerals
@@ -12,7 +12,7 @@ from gpu_sa.model.limits import MAX_TABLE_ROWS
 
 log = logging.getLogger(__name__)
 
-_NUMERIC = ("x", "y", "lat", "lon", "demand", "low", "high", "mass")
+_AMOUNTS = ("x", "y", "demand", "low", "high", "mass")
 
 
 class Table:
@@ -121,7 +121,11 @@ class Table:
             )
 
     def _numeric_cells(self) -> Iterator[str]:
-        return chain.from_iterable(self[name] for name in _NUMERIC if name in self)
+        for name in _AMOUNTS:
+            yield from self._columns.get(name, ())
+        # Degrees are pasted from maps, so their points say nothing of the user's own habits.
+        for name in ("lat", "lon"):
+            yield from (cell for cell in self._columns.get(name, ()) if "," in cell)
 
 
 def _places(header: Sequence[str], wanted: Sequence[str]) -> dict[str, int]:

@@ -1,0 +1,20 @@
+"""Small clean files that the tests vary."""
+
+from pathlib import Path
+
+ROOT = Path(__file__).parents[2]
+CASES = ROOT / "tests" / "cases"
+DATA = ROOT.parent / "shared" / "data"
+
+VRP = (CASES / "clean.vrp").read_text()
+CUSTOMERS = "id,x,y,demand\ndepot,0,0,0\nCafé,10.5,0,4.5\n007,-20,1,1200\n"
+DEMANDS = "node,low,high,mass\nCafé,4,5.5,0.75\nCafé,3,8,0.25\n"
+HISTORY = "day,node,demand\n2026-03-02,Café,4.5\n2026-03-02,Café,1\n2026-03-03,Café,2\n"
+MATRIX = "id,depot,Café,007\ndepot,0,1.5,2\nCafé,3,0,4\n007,5,6,0\n"
+
+
+def contents(problem):
+    """What a problem holds, in a form that compares."""
+    nodes = range(len(problem.ids) + 1)
+    legs = problem.distances.legs([[node] for node in nodes], nodes)
+    return problem.ids, problem.demands, problem.capacity, legs.tolist()

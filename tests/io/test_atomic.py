@@ -1,0 +1,54 @@
+import errno
+import os
+
+import pytest
+
+from gpu_sa.io.atomic import check_writable, write_atomically
+from gpu_sa.model.errors import InputError
+
+
+def test_a_new_file_is_an_ordinary_one(tmp_path, save):
+    ordinary, path = save(""), tmp_path / "plan.csv"
+    check_writable(path, [ordinary, None])
+    assert list(tmp_path.iterdir()) == [ordinary]
+    write_atomically(path, "é\r\n")
+    assert path.read_bytes() == "é\r\n".encode()
+    assert path.stat().st_mode == ordinary.stat().st_mode
+
+
+def test_links_and_permissions_survive(tmp_path, save):
+    path, link = save("old"), tmp_path / "link"
+    path.chmod(0o600)
+    link.symlink_to(path)
+    write_atomically(link, b"new")
+    assert (path.read_text(), path.stat().st_mode & 0o777) == ("new", 0o600)
+    assert link.is_symlink()
+
+
+def test_a_full_disk_loses_nothing(tmp_path, save, monkeypatch):
+    def fail(_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    path = save("old")
+    monkeypatch.setattr(os, "fsync", fail)
+    with pytest.raises(InputError, match="No space left"):
+        write_atomically(path, "new")
+    assert (path.read_text(), list(tmp_path.iterdir())) == ("old", [path])
+
+
+@pytest.mark.parametrize("link", [os.symlink, os.link])
+def test_an_input_is_refused_even_through_a_link(tmp_path, save, link):
+    path = save("input")
+    link(path, tmp_path / "link")
+    with pytest.raises(InputError, match="overwrite the input"):
+        check_writable(tmp_path / "link", [path])
+
+
+@pytest.mark.parametrize(
+    ("name", "message"),
+    [("absent/plan.json", "does not exist"), (".", "is a folder"), ("x" * 999, "too long")],
+    ids=["no folder", "a folder", "long name"],
+)
+def test_bad_paths(tmp_path, name, message):
+    with pytest.raises(InputError, match=message):
+        check_writable(tmp_path / name, [])
