@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 
 _ID = (
     "id node nodeid customerid clientid stopid siteid storeid locationid customerno "
@@ -15,11 +16,12 @@ _NAMES = {
     "lat": "lat latitude breitengrad latitud",
     "lon": "lon lng long longitude langengrad longitud",
     "demand": "demand demands quantity qty orderquantity orderqty ordersize demande quantite "
-    "menge bedarf demanda cantidad load weight volume amount units pallets kg order",
+    "menge bedarf demanda cantidad load weight volume amount units pallets kg",
     "low": "low lower lo min minimum lowerbound mindemand demandmin from",
     "high": "high upper hi max maximum upperbound maxdemand demandmax to",
     "mass": "mass probability prob m p weight",
-    "day": "day date orderdate deliverydate deliveryday orderday jour datum tag fecha",
+    "day": "day date orderdate deliverydate deliveryday orderday timestamp datetime "
+    "jour datum tag fecha",
     "route": "route routeid routeno routenumber tour trip vehicle vehicleid truck van driver",
     "stop": "stop stopno stopnumber sequence seq position order visit",
 }
@@ -31,20 +33,23 @@ _RULE = re.compile(
 
 def rank(column: str, heading: str) -> int | None:
     """0 for a column's own name, more for a looser synonym, None for any other heading."""
-    names = _NAMES[column].split()
-    word = re.sub(r"\W", "", _plain(re.sub(r"[(\[].*[)\]]", "", heading[:100])))
-    for candidate in (word, re.sub(r"(kg|lbs?|km|m3|units|deg)$", "", word)):
-        if candidate in names:
-            return names.index(candidate)
-    return None
+    names, word = _NAMES[column].split(), _word(heading[:100])
+    return names.index(word) if word in names else None
 
 
 def looks_like_rule(heading: str) -> bool:
     return bool(_RULE.search(_plain(heading)))
 
 
-def looks_like_load(heading: str) -> bool:
-    return rank("demand", heading) is not None
+def looks_like_total(cell: str) -> bool:
+    return _word(cell[:100]) in ("total", "totals", "grandtotal", "sum", "summe", "gesamt")
+
+
+@lru_cache(maxsize=2048)
+def _word(heading: str) -> str:
+    """`Demand (kg)` and `demand_kg` are both `demand`."""
+    bare = re.sub(r"[(\[].*[)\]]", "", _plain(heading))
+    return re.sub(r"(?<=\w)(kg|lbs?|km|m3|units|deg)$", "", re.sub(r"\W", "", bare))
 
 
 def _plain(heading: str) -> str:

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from gpu_sa.io.nodes import Nodes
+from gpu_sa.io.nodes import Nodes, tidy
 from gpu_sa.io.numerals import Numerals
 from gpu_sa.io.sheets import Grid, Row, find_grid
 from gpu_sa.io.source import FilePath, Source, quoted, some
@@ -30,7 +30,8 @@ class _Reader:
         self.source, self.nodes = source, nodes
         self.grid = find_grid(source, self._score)
         self.header = _header_with_corner(self.grid, nodes)
-        self.id_place = _id_place(self.grid)
+        self.columns = _column_nodes(self.header, nodes)
+        self.id_place = self._id_place()
         self.places = self._places()
         self.numerals = Numerals(source, self._numeric_cells, self.grid.sheet.point)
 
@@ -50,14 +51,26 @@ class _Reader:
 
     def _score(self, cells: Sequence[str]) -> float:
         """Distances can look like numbered ids too, but hardly like all of them."""
-        return len({self.nodes.find(cell) for cell in cells} - {None})
+        return len(set(_column_nodes(cells, self.nodes)) - {None})
+
+    def _id_place(self) -> int:
+        """A column of names that no place heads, or else the first column in use."""
+        cells = _first_row(self.grid)[1]
+        used = [place for place, cell in enumerate(cells) if cell.strip()]
+        for place, (cell, heading) in enumerate(zip(cells, self.columns, strict=False)):
+            is_name = any(map(str.isalpha, cell)) and self.nodes.find(cell) is not None
+            if is_name and heading is None:
+                return place
+        return used[0]
 
     def _places(self) -> list[int]:
         """The column of each node."""
         places: dict[int, int] = {}
         others = []
-        for place, cell in list(enumerate(self.header))[self.id_place + 1 :]:
-            if (node := self.nodes.find(cell)) is None:
+        for place, (cell, node) in enumerate(zip(self.header, self.columns, strict=True)):
+            if place == self.id_place:
+                continue
+            if node is None:
                 others += [cell.strip()] if cell.strip() else []
             elif places.setdefault(node, place) != place:
                 raise self.source.error(f"{quoted(cell)} heads two columns", self.grid.header_line)
@@ -71,7 +84,8 @@ class _Reader:
 
     def _rows(self) -> Iterator[tuple[int, int, list[str]]]:
         """The line, node and distances, in node order, of each row that we need."""
-        width = max(place for place, cell in enumerate(self.header) if cell.strip()) + 1
+        named = (place for place, cell in enumerate(self.header) if cell.strip())
+        width = max(self.id_place, *named) + 1
         for line, cells in self.grid.body():
             padded = cells + [""] * (width - len(cells))
             if (node := self.nodes.find(padded[self.id_place])) is None:
@@ -96,12 +110,17 @@ def _first_row(grid: Grid) -> Row:
     return next(grid.body(), (grid.header_line, grid.header))
 
 
-def _id_place(grid: Grid) -> int:
-    """The first column, unless the table stands further right in its sheet."""
-    return next(place for place, cell in enumerate(_first_row(grid)[1]) if cell.strip())
-
-
 def _header_with_corner(grid: Grid, nodes: Nodes) -> list[str]:
     """R writes no cell above the ids, so its header is one short."""
     short = len(_first_row(grid)[1]) == len(grid.header) + 1
     return ["", *grid.header] if short and nodes.find(grid.header[0]) is not None else grid.header
+
+
+def _column_nodes(header: Sequence[str], nodes: Nodes) -> list[int | None]:
+    """Headings are often restyled, so a place without a column takes one in another case."""
+    found = [nodes.find(cell) for cell in header]
+    lacking = {str(nodes.ids[n]).casefold(): n for n in set(range(len(nodes.ids))) - set(found)}
+    return [
+        lacking.get(tidy(cell).casefold()) if node is None else node
+        for cell, node in zip(header, found, strict=True)
+    ]

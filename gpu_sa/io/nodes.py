@@ -70,6 +70,7 @@ def customer_rows(
     Records outlive customers, so other ids are skipped with a warning. One that is nearly a
     customer's is refused: skipping it would hide that customer's orders.
     """
+    table.report_rivals("id")  # In an export of orders, `id` may well be the order's own.
     found = {cell: nodes.find(cell) for cell in dict.fromkeys(table["id"])}
     for (line, cells), cell in zip(table.rows(*columns), table["id"], strict=True):
         if node := found[cell]:

@@ -45,8 +45,8 @@ def json_text(document: dict[str, Any]) -> str:
 def read_json_plan(source: Source, nodes: Nodes) -> list[list[Id]]:
     document = _parsed(source)
     version = document.get("format_version", FORMAT_VERSION)
-    if type(version) is not int or version < 1:
-        raise source.error(f"format_version must be a whole number from 1, not {quoted(version)}")
+    if type(version) not in (int, float) or not version >= 1:
+        raise source.error(f"format_version must be a number from 1, not {quoted(version)}")
     if version > FORMAT_VERSION:
         raise source.error(
             f"it has format_version {version}, and this gpu-sa reads up to {FORMAT_VERSION}: "

@@ -22,7 +22,7 @@ Row: TypeAlias = tuple[int, list[str]]
 _DELIMITERS = ",;\t|"
 _MAX_TITLE_ROWS = 50
 _END = "\uffff"  # No text holds this character.
-_LINE = re.compile(r"[^\r\n]*(?:\r\n?|\n)|[^\r\n]+")
+_LINE = re.compile(r"[^\r\n]+(?:\r\n?|\n)?|\r\n?|\n")
 
 
 @dataclass(frozen=True)
@@ -85,10 +85,9 @@ def _sheets(source: Source) -> list[Sheet]:
         from gpu_sa.io.xlsx import worksheets  # openpyxl is slow to import.
 
         return [Sheet(rows, title) for title, rows in worksheets(source)]
-    text = source.raw_text
-    if max(text.count("\n"), text.count("\r")) > MAX_TABLE_ROWS + _MAX_TITLE_ROWS:
+    if (source.data.count(b"\n") or source.data.count(b"\r")) > MAX_TABLE_ROWS + _MAX_TITLE_ROWS:
         raise source.error(f"the table has more than the limit of {MAX_TABLE_ROWS:,} rows")
-    delimiters = [delimiter for delimiter in _DELIMITERS if delimiter in text] or [","]
+    delimiters = [delimiter for delimiter in _DELIMITERS if delimiter in source.raw_text] or [","]
     return [Sheet(partial(_text_rows, source, each), delimiter=each) for each in delimiters]
 
 

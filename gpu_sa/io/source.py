@@ -96,7 +96,7 @@ class Source:
 
     def _decoded_by_code_page(self) -> str:
         """No file says which code page it is in, so the user is shown what the guess gives."""
-        page = locale.getencoding() if sys.platform == "win32" else "cp1252"
+        page = locale.getencoding() if sys.platform == "win32" else _likely_code_page(self.data)
         text = self.data.decode(page, errors="backslashreplace")
         if "\0" not in text:
             accented = re.search(r"\w{0,20}[^\0-\x7f]\w{0,20}", text)
@@ -124,6 +124,12 @@ def quoted(item: object, width: int = 60) -> str:
     """A user's value in a message: short, and with control characters spelled out."""
     text = repr(item)
     return text if len(text) <= width else f"{text[:width]}..."
+
+
+def _likely_code_page(data: bytes) -> str:
+    """Western text has an accent here and there, where Cyrillic has whole words beyond ASCII."""
+    runs = re.findall(rb"[\xc0-\xff]+", data[:100_000])
+    return "cp1251" if sum(map(len, runs)) > 2 * len(runs) else "cp1252"
 
 
 def _evident_encoding(data: bytes) -> str | None:

@@ -4,10 +4,11 @@ import logging
 from collections.abc import Iterator, Sequence
 from itertools import islice
 
-from gpu_sa.io.headers import looks_like_load, looks_like_rule, rank
+from gpu_sa.io.headers import looks_like_rule, looks_like_total, rank
 from gpu_sa.io.numerals import Numerals
 from gpu_sa.io.sheets import Row, find_grid
 from gpu_sa.io.source import Source, quoted, some
+from gpu_sa.model.errors import InputError
 from gpu_sa.model.limits import MAX_TABLE_ROWS
 
 log = logging.getLogger(__name__)
@@ -38,6 +39,10 @@ class Table:
         self._columns: dict[str, list[str]] = {name: [] for name in self._places}
         self._fill(max_rows)
         self.numerals = Numerals(source, self._numeric_cells, self._grid.sheet.point)
+        if self._ends_with_totals():
+            log.warning("%s, line %d: skipped as a row of totals.", source, self.lines.pop())
+            for column in self._columns.values():
+                column.pop()
 
     def __contains__(self, column: str) -> bool:
         return column in self._columns
@@ -68,20 +73,29 @@ class Table:
             for place, heading in enumerate(headings)
             if place not in taken and heading not in ("", *expected)
         ]
-        rules = [heading for heading in unused if looks_like_rule(heading)]
-        loads = [heading for heading in unused if "demand" in self and looks_like_load(heading)]
-        for heading in rules:
-            log.warning(
-                "%s: the column %s looks like a rule, but is not enforced.",
-                *(self.source, quoted(heading)),
-            )
-        if loads:
-            log.warning(
-                "%s: demands are taken from the column %s; %s is not enforced.",
-                *(self.source, quoted(headings[self._places["demand"]]), some(loads)),
-            )
-        if others := [heading for heading in unused if heading not in rules + loads]:
+        for heading in unused:
+            if looks_like_rule(heading):
+                log.warning(
+                    "%s: the column %s looks like a rule, but is not enforced.",
+                    *(self.source, quoted(heading)),
+                )
+        self.report_rivals("demand")
+        if others := [heading for heading in unused if not looks_like_rule(heading)]:
             log.info("%s: columns not used: %s.", self.source, some(others, most=20))
+
+    def report_rivals(self, column: str) -> None:
+        """Warn of other headings that could have meant this column."""
+        header = self._grid.header
+        rivals = [
+            cell.strip()
+            for place, cell in enumerate(header)
+            if place not in self._places.values() and rank(column, cell) is not None
+        ]
+        if rivals and column in self:
+            log.warning(
+                "%s: the %s is taken from the column %s, and %s is ignored.",
+                *(self.source, column, quoted(header[self._places[column]].strip()), some(rivals)),
+            )
 
     def _refuse_twin_columns(self) -> None:
         for name, place in self._places.items():
@@ -119,6 +133,22 @@ class Table:
                 f"Put a value that holds {delimiter!r} in quotation marks",
                 line,
             )
+
+    def _ends_with_totals(self) -> bool:
+        """A customer can be called Total, so a row with an id must also hold the sum."""
+        if len(self.lines) < 3 or not any(looks_like_total(c[-1]) for c in self._columns.values()):
+            return False
+        if not self["id"][-1].strip():
+            return True
+        amount = "mass" if "mass" in self else "demand"
+        try:
+            *parts, last = (
+                self.numerals.amount(cell if cell.strip() else "0", amount, line)
+                for line, (cell,) in self.rows(amount)
+            )
+        except InputError:
+            return False
+        return max(parts) < last == sum(parts)
 
     def _numeric_cells(self) -> Iterator[str]:
         for name in _AMOUNTS:

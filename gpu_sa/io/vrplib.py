@@ -82,7 +82,10 @@ class _Entry(NamedTuple):
 def looks_like_vrplib(source: Source) -> bool:
     if source.is_workbook:
         return False
-    return source.path.suffix.lower() == ".vrp" or bool(_TELLTALE.search(source.text[:10_000]))
+    suffix = source.path.suffix.lower()
+    if suffix in (".vrp", ".csv", ".tsv"):
+        return suffix == ".vrp"
+    return bool(_TELLTALE.search(source.raw_text[:10_000].replace("\r", "\n")))
 
 
 def read_vrplib(source: Source) -> Sites:

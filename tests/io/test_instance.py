@@ -68,6 +68,11 @@ def test_a_matrix_in_any_order_needs_no_coordinates_and_tables_no_stated_demand(
     assert problem.stated[1] == 2
 
 
+def test_a_matrix_with_its_header_in_capitals_and_its_ids_last(load):
+    matrix = "DEPOT,CAFÉ,007,FROM\n0,1.5,2,depot\n3,0,4,Café\n5,6,0,007\n"
+    assert load(matrix=matrix).distances.matrix.tolist() == [[0, 1.5, 2], [3, 0, 4], [5, 6, 0]]
+
+
 @pytest.mark.parametrize("corner", ["", ",", "from/to,"])
 def test_a_matrix_for_a_vrplib_file_is_not_rounded(save, corner):
     matrix = save(f"{corner}1,2,3\n1,0,2,3\n2,1.5,0,3\n3,1,2,0\n")
@@ -108,6 +113,8 @@ def test_refusals(load, options, message):
     ("options", "message"),
     [
         ({"history": HISTORY + "2026-03-04,Gone,1\n"}, "no customers: 'Gone'"),
+        ({"history": HISTORY + "Total,,7.5\n"}, "line 5: skipped"),
+        ({"history": "id,customer,demand\n007,Café,1\n"}, "'customer' is ignored"),
         ({"history": HISTORY}, "exact for '007'"),
         ({"demands": DEMANDS + "007,1,1,1\n", "alpha": 0.5, "gamma": 0.1}, "no effect"),
         ({"service_time": 5}, "no effect"),

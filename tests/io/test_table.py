@@ -82,6 +82,16 @@ def test_a_guessed_code_page_is_reported(save, caplog):
     assert "'Café'" in caplog.text
 
 
+def test_cyrillic_code_page(save):
+    text = CUSTOMERS.replace("Café", "Булочная")
+    assert read(save(text.encode("cp1251")), capacity=10).ids[0] == "Булочная"
+
+
+@pytest.mark.parametrize(("row", "customers"), [("Total,,,1204.5", 2), ("Total,1,1,7", 3)])
+def test_a_row_of_totals_is_skipped_but_a_customer_called_total_is_not(save, row, customers):
+    assert len(read(save(CUSTOMERS + row), capacity=10).ids) == customers
+
+
 def two_demands(save, delimiter, first, second):
     text = 'id,lat,lon,demand\ndepot,0,0,0\na,1.5,1,"{}"\nb,2,2,"{}"\n'.replace(",", delimiter)
     return read(save(text.format(first, second)), capacity=10).stated
