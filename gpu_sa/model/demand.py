@@ -142,9 +142,10 @@ def doubted(stated: Fraction, alpha: Fraction, gamma: Fraction) -> Demand:
 def ends(demand: Demand, end: End) -> Ends:
     """The upper ends decide belief, and the lower ends plausibility."""
     if end not in demand._ends:
-        weights: Counter[int] = Counter()
+        weights: dict[int, int] = {}
         for low, high, weight in demand._intervals:
-            weights[high if end == "high" else low] += weight
+            value = high if end == "high" else low
+            weights[value] = weights.get(value, 0) + weight
         values = tuple(sorted(weights))
         demand._ends[end] = Ends(values, tuple(weights[value] for value in values), demand._scale)
     return demand._ends[end]

@@ -63,7 +63,8 @@ def _totals(
 
 
 def _merged(totals: Integers, weights: Integers) -> tuple[Integers, Integers]:
-    order = np.argsort(totals, kind="stable")
+    # Python's integers are slow to compare, so for them it pays to merge the ascending runs.
+    order = np.argsort(totals, kind="stable" if totals.dtype == object else "quicksort")
     totals = totals[order]
     firsts = np.flatnonzero(np.concatenate([[True], totals[1:] != totals[:-1]]))
     return totals[firsts], np.add.reduceat(weights[order], firsts)

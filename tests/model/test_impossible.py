@@ -49,6 +49,7 @@ def test_names_the_rule_that_a_doubtful_customer_breaks():
         ([Demand.distribution({1: 0.99, 5: 0.01})] * 6, 0, 3),
         ([Demand.distribution({0: 0.5, 6: 0.5})] * 6, 0.2, 6),
         ([Demand.distribution({0: 0.5, 6: 0.5})] * 6, 0.25, 2),
+        ([Demand.distribution({4.9: 0.5, 5: 0.5})] * 6, 0.1, 3),
         ([Demand.distribution({0: 0.01, 0.5: 0.99})] * 90, 0.1, 5),
         ([Demand.distribution({1: 0.9, 2: 0.1})] * 10, 0.1, 2),
     ],
