@@ -63,8 +63,7 @@ def _totals(
 
 
 def _merged(totals: Integers, weights: Integers) -> tuple[Integers, Integers]:
-    # Python's integers are slow to compare, so for them it pays to merge the ascending runs.
-    order = np.argsort(totals, kind="stable" if totals.dtype == object else "quicksort")
+    order = np.argsort(totals, kind="stable")  # It merges the ascending runs.
     totals = totals[order]
     firsts = np.flatnonzero(np.concatenate([[True], totals[1:] != totals[:-1]]))
     return totals[firsts], np.add.reduceat(weights[order], firsts)
