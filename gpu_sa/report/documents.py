@@ -1,0 +1,53 @@
+"""The JSON document of each kind of outcome."""
+
+from dataclasses import asdict
+from typing import Any
+
+from gpu_sa.analysis.results import Confirmation, Evaluation, Point, Sensitivity, Sweep
+from gpu_sa.io.plan_json import FORMAT_VERSION, plan_document
+from gpu_sa.model.plan import Plan
+from gpu_sa.report.outcome import Outcome
+
+
+def document(outcome: Outcome) -> dict[str, Any]:
+    """What `--json` prints."""
+    if isinstance(outcome, Plan):
+        return _plan(outcome)
+    findings = _sweep(outcome) if isinstance(outcome, Sweep) else _sensitivity(outcome)
+    ending = {"interrupted": outcome.interrupted, "error": outcome.error}
+    return {"format_version": FORMAT_VERSION, **findings, **ending}
+
+
+def _plan(plan: Plan) -> dict[str, Any]:
+    written = plan_document(plan)
+    if isinstance(plan, Evaluation) and plan.replays:
+        for route, replay in zip(written["routes"], plan.replays, strict=True):
+            route["actual"] = asdict(replay)
+    return written
+
+
+def _sweep(sweep: Sweep) -> dict[str, Any]:
+    return {
+        "over": sweep.over,
+        "points": [_point(point) for point in sweep.points],
+        "trusting": sweep.trusting and _plan(sweep.trusting),
+        "worst_case": sweep.worst_case and _plan(sweep.worst_case),
+    }
+
+
+def _point(point: Point) -> dict[str, Any]:
+    if point.plan is None:
+        return {"value": point.value, "plan": None, "reason": point.reason}
+    return {"value": point.value, "plan": _plan(point.plan)}
+
+
+def _sensitivity(sensitivity: Sensitivity) -> dict[str, Any]:
+    return {
+        "plan": _plan(sensitivity.plan),
+        "customers": [{"id": each.id, "saving": each.saving} for each in sensitivity.customers],
+        "confirm": sensitivity.confirm and _confirmation(sensitivity.confirm),
+    }
+
+
+def _confirmation(confirm: Confirmation) -> dict[str, Any]:
+    return {"ids": list(confirm.ids), "saving": confirm.saving, "plan": _plan(confirm.plan)}

@@ -1,0 +1,48 @@
+"""Where each node goes on a flat map that has the same scale in both directions."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gpu_sa.model.distances import Distances, Floats
+
+LANDMARKS = 200
+
+
+class Layout(NamedTuple):
+    """`unit` follows a length on the map; it is None where the places are only a sketch."""
+
+    points: Floats
+    unit: str | None
+
+
+def lay_out(distances: Distances) -> Layout:
+    if distances.coordinates is None:
+        assert distances.matrix is not None
+        return Layout(_sketch(distances.matrix), None)
+    if distances.spherical:
+        return Layout(_projected(distances.degrees()) * distances.radius, " km")
+    return Layout(distances.coordinates, "")
+
+
+def _projected(degrees: Floats) -> Floats:
+    """Equirectangular, true at the middle latitude, and unbroken across the date line."""
+    lat, lon = degrees.T
+    east = (lon - lon[0] + 180) % 360 - 180
+    narrowing = np.cos(np.radians((lat.min() + lat.max()) / 2))
+    return np.asarray(np.radians(np.column_stack([east * narrowing, lat])))
+
+
+def _sketch(matrix: Floats) -> Floats:
+    """Landmark multidimensional scaling (de Silva and Tenenbaum), linear in the nodes."""
+    landmarks = np.linspace(0, len(matrix) - 1, min(len(matrix), LANDMARKS)).astype(np.intp)
+    lengths = np.minimum(matrix[:, landmarks], matrix[landmarks].T)
+    lengths[landmarks, np.arange(len(landmarks))] = 0
+    # The way through the depot stands in for a "no road" entry, which would dwarf the rest.
+    squared = np.minimum(lengths, lengths[:, :1] + lengths[0]) ** 2
+    centred = squared - squared[landmarks].mean(axis=0)
+    centred -= centred.mean(axis=1, keepdims=True)
+    values, vectors = np.linalg.eigh(-centred[landmarks] / 2)
+    values, vectors = values[:-3:-1], vectors[:, :-3:-1]
+    spreads = np.sqrt(np.where(values > 1e-9 * abs(values[0]), values, np.inf))
+    return np.asarray(-centred @ vectors / (2 * spreads))

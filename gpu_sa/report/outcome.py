@@ -1,0 +1,27 @@
+"""Everything that can be written to a file, and what its kinds have in common."""
+
+from typing import TypeAlias
+
+from gpu_sa.analysis.results import Sensitivity, Sweep
+from gpu_sa.model.plan import Plan
+
+Outcome: TypeAlias = Plan | Sweep | Sensitivity
+
+
+def baseline(outcome: Plan | Sensitivity) -> Plan:
+    return outcome.plan if isinstance(outcome, Sensitivity) else outcome
+
+
+def has_plan(outcome: Outcome) -> bool:
+    if isinstance(outcome, Sweep):
+        return any(point.plan is not None for point in outcome.points)
+    return baseline(outcome).cost is not None
+
+
+def references(sweep: Sweep) -> dict[str, Plan]:
+    """The plans that a sweep is compared with, by title."""
+    plans = {
+        "Planning for the worst case": sweep.worst_case,
+        "Trusting the stated demands": sweep.trusting,
+    }
+    return {title: plan for title, plan in plans.items() if plan and plan.cost is not None}

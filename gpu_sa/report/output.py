@@ -1,0 +1,86 @@
+"""Writing an outcome in the format that a file's suffix names."""
+
+import logging
+import os
+from collections.abc import Iterable
+from pathlib import Path
+
+from gpu_sa.analysis.results import Sensitivity, Sweep
+from gpu_sa.io.atomic import check_writable, write_atomically
+from gpu_sa.io.geojson import check_geographic, geojson_text
+from gpu_sa.io.plan_csv import csv_text
+from gpu_sa.io.plan_json import json_text
+from gpu_sa.io.sol import sol_text
+from gpu_sa.io.source import FilePath
+from gpu_sa.model.errors import InputError
+from gpu_sa.model.problem import Problem
+from gpu_sa.report.documents import document
+from gpu_sa.report.outcome import Outcome, baseline, has_plan
+from gpu_sa.report.spreadsheets import ranking_csv, sweep_csv
+
+log = logging.getLogger(__name__)
+
+SUFFIXES = (".json", ".sol", ".csv", ".geojson", ".html", ".png", ".svg")
+_FOR_ONE_PLAN = (".sol", ".geojson")
+_NEED_NO_PLAN = (".json", ".html")
+
+
+def write(outcome: Outcome, path: FilePath) -> None:
+    """Write a plan, a sweep or a sensitivity to a file, which is either whole or untouched.
+
+    The suffix chooses the format: `.json`, `.sol`, `.csv`, `.geojson`, `.html`, `.png` or `.svg`.
+    Without a plan only `.json` and `.html` are written, and they say why there is none.
+
+    Raises:
+        InputError: The format does not suit the outcome, or the file cannot be written.
+    """
+    problem = outcome.problem if isinstance(outcome, Sweep) else baseline(outcome).problem
+    suffix = _checked_suffix(path, type(outcome), problem)
+    if has_plan(outcome) or suffix in _NEED_NO_PLAN:
+        write_atomically(path, _content(outcome, suffix))
+    elif os.path.exists(path):
+        log.warning("There is no plan, so %s is left as it was.", os.fspath(path))
+    else:
+        log.info("There is no plan, so %s is not written.", os.fspath(path))
+
+
+def check_output(
+    path: FilePath, kind: type, problem: Problem, inputs: Iterable[FilePath | None] = ()
+) -> None:
+    """Fail before a search if its outcome, of the class `kind`, could not be written to `path`."""
+    _checked_suffix(path, kind, problem)
+    check_writable(path, inputs)
+
+
+def _checked_suffix(path: FilePath, kind: type, problem: Problem) -> str:
+    suffix = Path(path).suffix.lower()
+    suitable = [s for s in SUFFIXES if not (issubclass(kind, Sweep) and s in _FOR_ONE_PLAN)]
+    if suffix not in suitable:
+        cause = "a sweep has many plans, so " if suffix in SUFFIXES else ""
+        choices = f"{', '.join(suitable[:-1])} or {suitable[-1]}"
+        raise InputError(f"{os.fspath(path)}: {cause}the output's name must end in {choices}")
+    if suffix == ".geojson":
+        try:
+            check_geographic(problem)
+        except InputError as error:
+            raise InputError(f"{os.fspath(path)}: {error}") from None
+    return suffix
+
+
+def _content(outcome: Outcome, suffix: str) -> str | bytes:
+    if suffix == ".json":
+        return json_text(document(outcome))
+    # Matplotlib takes longer to import than a small problem to solve.
+    if suffix == ".html":
+        from gpu_sa.report.page import page
+
+        return page(outcome)
+    if suffix in (".png", ".svg"):
+        from gpu_sa.report.pictures import picture
+
+        return picture(outcome, suffix.removeprefix("."))
+    if isinstance(outcome, Sweep):
+        return sweep_csv(outcome)
+    if suffix == ".csv":
+        return ranking_csv(outcome) if isinstance(outcome, Sensitivity) else csv_text(outcome)
+    return (sol_text if suffix == ".sol" else geojson_text)(baseline(outcome))

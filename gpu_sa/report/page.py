@@ -1,0 +1,122 @@
+"""The HTML report: one file, with no script and nothing to fetch."""
+
+import re
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
+from matplotlib.figure import Figure
+
+from gpu_sa.analysis.results import Evaluation, Replay, Sensitivity, Sweep
+from gpu_sa.io.plan_json import plan_document
+from gpu_sa.model.numbers import show
+from gpu_sa.model.plan import Plan, Result, Route, node_routes
+from gpu_sa.model.problem import Problem
+from gpu_sa.model.rules import load_rules
+from gpu_sa.report import curves, wording
+from gpu_sa.report.charts import draw_convergence, draw_spread, draw_sweep
+from gpu_sa.report.outcome import Outcome, baseline, has_plan, references
+from gpu_sa.report.route_map import draw_map, whom_to_call
+from gpu_sa.report.style import render, route_colour
+from gpu_sa.version import VERSION
+
+
+class _Row(NamedTuple):
+    number: int
+    colour: str
+    route: Route
+    overloaded: bool
+    chart: curves.Chart
+    replay: Replay | None
+
+
+def page(outcome: Outcome) -> str:
+    templates = Environment(
+        loader=PackageLoader("gpu_sa.report"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    filters = (wording.amount, wording.counted, wording.risk, wording.safety, show)
+    templates.filters |= {function.__name__: function for function in filters}
+    if isinstance(outcome, Sweep):
+        name, problem, content = "sweep.html", outcome.problem, _sweep_content(outcome)
+    else:
+        name, problem, content = "plan.html", baseline(outcome).problem, _plan_content(outcome)
+    return templates.get_template(name).render(
+        content, problem=problem, unit=wording.cost_unit(problem), version=VERSION
+    )
+
+
+def _sweep_content(sweep: Sweep) -> dict[str, Any]:
+    settings = _settings(Plan(problem=sweep.problem, status="not_found"))
+    return {
+        "sweep": sweep,
+        "curve": _inline(draw_sweep, sweep) if has_plan(sweep) else None,
+        "references": references(sweep),
+        "settings": settings | {sweep.over: "swept"},
+        "ending": sweep,
+    }
+
+
+def _plan_content(outcome: Plan | Sensitivity) -> dict[str, Any]:
+    plan = baseline(outcome)
+    run = plan.run if isinstance(plan, Result) else None
+    sensitivity = outcome if isinstance(outcome, Sensitivity) else None
+    return {
+        "plan": plan,
+        "rows": _rows(plan),
+        "box": (curves.WIDTH, curves.HEIGHT),
+        "map": _linked(_inline(draw_map, outcome)) if has_plan(plan) else None,
+        "sensitivity": sensitivity,
+        "calls": whom_to_call(outcome),
+        "run": run,
+        "convergence": _inline(draw_convergence, run) if run and run.convergence else None,
+        "spread": _inline(draw_spread, run) if run and len(run.costs) > 1 else None,
+        "settings": _settings(plan),
+        "ending": sensitivity or run,
+    }
+
+
+def _rows(plan: Plan) -> list[_Row]:
+    replays = dict(enumerate(plan.replays, 1)) if isinstance(plan, Evaluation) else {}
+    return [
+        _Row(
+            number,
+            route_colour(number),
+            route,
+            _overloaded(plan.problem, route),
+            curves.route_chart(plan.problem, route, nodes),
+            replays.get(number),
+        )
+        for number, (route, nodes) in enumerate(zip(plan.routes, node_routes(plan), strict=True), 1)
+    ]
+
+
+def _overloaded(problem: Problem, route: Route) -> bool:
+    figures = {"high": route.belief, "low": route.plausibility}
+    return any(figures[rule.end] < float(rule.threshold) for rule in load_rules(problem))
+
+
+def _settings(plan: Plan) -> dict[str, str]:
+    return {
+        name.replace("_", "-"): show(value) if isinstance(value, float) else str(value)
+        for name, value in plan_document(plan)["settings"].items()
+        if value is not None
+    }
+
+
+def _inline(draw: Callable[[Figure, Any], None], subject: object) -> Markup:
+    """Matplotlib has escaped the text. Its numbering of groups would repeat within the page."""
+    svg = render(lambda figure: draw(figure, subject), "svg").decode()
+    return Markup(re.sub(r'<g id="[\w.]+_\d+">', "<g>", svg[svg.index("<svg") :]))
+
+
+def _linked(route_map: Markup) -> Markup:
+    """Make each route's line a link to its row in the table."""
+    link = r'<a class="line" href="#route-\1"><title>Route \1</title>\2</a>'
+    # A line's group holds its path and, if it has dots, one group of those.
+    line = r'<g id="line-(\d+)">((?:(?!</?g[ >]).)*(?:<g .*?</g>\s*)?)</g>'
+    return Markup(re.sub(line, link, str(route_map), flags=re.DOTALL))

@@ -1,0 +1,137 @@
+"""The map of a plan. The more there is on it, the finer it is drawn and the less is labelled."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.ticker import MaxNLocator
+
+from gpu_sa.analysis.results import Sensitivity
+from gpu_sa.model.distances import Floats
+from gpu_sa.model.plan import Plan, node_routes
+from gpu_sa.model.problem import Id
+from gpu_sa.report.labels import Labels
+from gpu_sa.report.layout import lay_out
+from gpu_sa.report.outcome import baseline
+from gpu_sa.report.style import INK, MUTED, RED, route_colour
+from gpu_sa.report.wording import amount, cost_unit, label, safety
+
+WIDTH_INCHES = 10
+MAX_NAMED_CUSTOMERS, MAX_DOTTED_CUSTOMERS = 80, 5000
+MAX_LISTED_ROUTES, MAX_NUMBERED_ROUTES = 12, 50
+MAX_SINGLE_CALLS = 5
+SKETCH_NOTE = "Not a real map: there are no coordinates, so places are laid out by their distances."
+
+
+def draw_map(figure: Figure, outcome: Plan | Sensitivity) -> None:
+    plan = baseline(outcome)
+    points, unit = lay_out(plan.problem.distances)
+    routes = node_routes(plan)
+    axes = _canvas(figure, points)
+    size = float(np.clip(55 / np.sqrt(len(points)), 1.4, 6.5))
+    keys = _draw_routes(axes, plan, points, size)
+    keys += _mark(axes, points[:1], "Depot", marker="s", color=INK, mec="white", ms=11)
+    missed = sorted(set(range(1, len(points))).difference(*routes))
+    keys += _mark(axes, points[missed], "Not visited", marker="x", color=RED, mew=1.6, ms=size + 2)
+    calls = [plan.problem.ids.index(id_) + 1 for id_ in whom_to_call(outcome)]
+    keys += _mark(axes, points[calls], "Worth a call", marker="o", mfc="none", mec=INK, ms=16)
+    figure.legend(handles=keys, loc="outside lower center", ncols=3, fontsize=9, columnspacing=3)
+    badges = _number_routes(axes, [points[[0, *nodes, 0]] for nodes in routes])
+
+    figure.draw_without_rendering()  # What follows needs the final size and limits.
+    figure.set_layout_engine("none")
+    _draw_scale(axes, unit)
+    _name_customers(axes, plan.problem.ids, points, badges, calls)
+
+
+def whom_to_call(outcome: Plan | Sensitivity) -> Sequence[Id]:
+    """The set chosen together or, if none was asked for, the best customers singly."""
+    if not isinstance(outcome, Sensitivity):
+        return ()
+    if outcome.confirm is not None:
+        return outcome.confirm.ids if outcome.confirm.saving > 0 else ()
+    return [each.id for each in outcome.customers[:MAX_SINGLE_CALLS] if each.saving > 0]
+
+
+def _canvas(figure: Figure, points: Floats) -> Axes:
+    width, height = np.ptp(points, axis=0)
+    shape = float(np.clip(height / width, 0.4, 0.85)) if width else 0.85
+    figure.set_size_inches(WIDTH_INCHES, WIDTH_INCHES * shape + 1.2)
+    axes = figure.add_subplot()
+    axes.set_aspect("equal", adjustable="datalim")
+    axes.margins(0.06)
+    axes.set_axis_off()
+    return axes
+
+
+def _draw_routes(axes: Axes, plan: Plan, points: Floats, size: float) -> list[Line2D]:
+    """Legs to and from the depot are faint, or with many routes they would hide the rest."""
+    routes, keys = node_routes(plan), []
+    colours = [route_colour(number) for number in range(1, len(routes) + 1)]
+    trips = [points[[nodes[0], 0, nodes[-1]]] for nodes in routes]
+    strength = float(np.clip(1.3 / np.sqrt(len(routes) + 1), 0.1, 0.5))
+    axes.add_collection(LineCollection(trips, colors=colours, lw=size / 6 + 0.1, alpha=strength))
+    for number, (route, nodes) in enumerate(zip(plan.routes, routes, strict=True), 1):
+        length = amount(route.distance) + cost_unit(plan.problem)
+        keys += axes.plot(
+            *points[nodes].T,
+            color=colours[number - 1],
+            linewidth=size / 4 + 0.3,
+            marker="o" if len(points) <= MAX_DOTTED_CUSTOMERS or len(nodes) == 1 else "",
+            markersize=size,
+            markeredgewidth=0,
+            gid=f"line-{number}",
+            label=f"{number}:  {length}, belief {safety(route.belief)}",
+        )
+    return keys if len(routes) <= MAX_LISTED_ROUTES else []
+
+
+def _mark(axes: Axes, points: Floats, meaning: str, **style: str | float) -> list[Line2D]:
+    if not len(points):
+        return []
+    (marks,) = axes.plot(*points.T, linestyle="", label=meaning, zorder=5)
+    marks.set(**style)
+    return [marks]
+
+
+def _number_routes(axes: Axes, paths: list[Floats]) -> Floats:
+    """Put each route's number on its longest leg between customers, and return those places."""
+    places = []
+    for number, path in enumerate(paths if len(paths) <= MAX_NUMBERED_ROUTES else [], 1):
+        inner = path[1:-1] if len(path) > 3 else path
+        leg = np.hypot(*np.diff(inner, axis=0).T).argmax()
+        x, y = inner[leg : leg + 2].mean(axis=0)
+        disc = {"boxstyle": "circle,pad=0.25", "fc": route_colour(number), "ec": "white"}
+        size = 9 if len(paths) <= MAX_LISTED_ROUTES else 6.5
+        text = axes.text(x, y, str(number), ha="center", va="center_baseline", bbox=disc)
+        text.set(color="white", fontsize=size, fontweight="bold", zorder=4)
+        places.append((x, y))
+    return np.reshape(places, (-1, 2))
+
+
+def _draw_scale(axes: Axes, unit: str | None) -> None:
+    caption, share = SKETCH_NOTE, 0.0
+    if unit is not None:
+        width = float(np.ptp(axes.get_xlim()))
+        length = MaxNLocator(10, steps=[1, 2, 5, 10]).tick_values(0, width)[1]
+        caption, share = f"  {amount(length)}{unit}", length / width
+        axes.plot([0, share], [0, 0], "|-", color=MUTED, transform=axes.transAxes, clip_on=False)
+    axes.text(share, 0, caption, color=MUTED, size=9, va="center", transform=axes.transAxes)
+
+
+def _name_customers(
+    axes: Axes, ids: Sequence[Id], points: Floats, badges: Floats, calls: list[int]
+) -> None:
+    few = len(ids) <= MAX_NAMED_CUSTOMERS
+    labels = Labels(axes, np.vstack([points if few else points[[0, *calls]], badges]))
+    plate = {"boxstyle": "round,pad=0.25", "fc": INK, "ec": "none"}
+    for node in calls:
+        name = label(ids[node - 1])
+        labels.add(name, points[node], 13, always=True, color="white", size=9, bbox=plate)
+    plate = {"boxstyle": "round,pad=0.1", "fc": "white", "ec": "none", "alpha": 0.75}
+    for node, id_ in enumerate(ids if few else (), 1):
+        if node not in calls:
+            labels.add(label(id_), points[node], 5.5, always=False, color=MUTED, size=7, bbox=plate)
