@@ -1,0 +1,43 @@
+"""`gpu-sa evaluate`."""
+
+from typing import Annotated
+
+import typer
+from gpu_sa.cli.options import Instance, OutputOptions, ProblemOptions, Text, argument, option
+
+import gpu_sa
+
+PlanFile = Annotated[
+    str, argument("PLAN", "Our `.json`, a table `route,stop,id`, or a CVRPLIB `.sol`.")
+]
+Actual = Annotated[
+    Text,
+    option(
+        "Replay",
+        "FILE",
+        "Recorded days, as a table `day,node,demand`: count how often each route would have "
+        "overflowed.",
+    ),
+]
+
+
+def evaluate(
+    context: typer.Context,
+    instance: Instance,
+    plan: PlanFile,
+    *,
+    actual: Actual = None,
+    problem: ProblemOptions,
+    output: OutputOptions,
+) -> int:
+    """Give the cost and the risk of any plan, and every rule that it breaks.
+
+    Example: `gpu-sa evaluate customers.csv plan.csv --capacity 900 --history orders.csv`
+    """
+    from gpu_sa.cli.job import Job
+    from gpu_sa.cli.views.evaluation import show_evaluation
+
+    from gpu_sa.analysis.results import Evaluation
+
+    job = Job(context.obj, Evaluation, instance, problem, output, plan, actual)
+    return job.finish(gpu_sa.evaluate(job.problem, plan, actual=actual), show_evaluation)

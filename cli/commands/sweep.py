@@ -1,0 +1,39 @@
+"""`gpu-sa sweep`."""
+
+from typing import Annotated, Literal
+
+import typer
+from gpu_sa.cli.options import Instance, OutputOptions, ProblemOptions, SearchOptions, option
+
+import gpu_sa
+
+Over = Annotated[
+    Literal["beta", "beta-pl", "capacity", "alpha", "gamma"],
+    option("Sweep", "NAME", "What to vary: `beta`, `beta-pl`, `capacity`, `alpha` or `gamma`."),
+]
+Values = Annotated[str, option("Sweep", "A,B,...", "The values to try, with commas between.")]
+
+
+def sweep(
+    context: typer.Context,
+    instance: Instance,
+    over: Over,
+    values: Values,
+    problem: ProblemOptions,
+    search: SearchOptions,
+    output: OutputOptions,
+) -> int:
+    """Show how the cost changes with the accepted risk, the capacity or the doubt.
+
+    Example: `gpu-sa sweep town.vrp --demands demands.csv --over beta --values 0,0.05,0.2`
+    """
+    from gpu_sa.cli.job import Job
+    from gpu_sa.cli.views.sweep import show_sweep
+
+    from gpu_sa.analysis.results import Sweep
+
+    listed = [value.strip() for value in values.split(",")]
+    job = Job(context.obj, Sweep, instance, problem, output, search.initial)
+    with job.searching(search) as arguments:
+        outcome = gpu_sa.sweep(job.problem, over, listed, **arguments)
+    return job.finish(outcome, show_sweep)

@@ -1,0 +1,185 @@
+"""Every option that commands share, declared once.
+
+Numbers stay the text that was typed: the library reads them exactly, and words the errors.
+"""
+
+from dataclasses import asdict, dataclass
+from functools import partial
+from typing import Annotated, Any, Literal
+
+import typer
+
+
+def option(panel: str, metavar: str | None, help: str, *flags: str, default: str = "") -> Any:
+    """`default` only describes what the library does when the option is not given."""
+    described = f"{help} *Default: {default}.*" if default else help
+    return typer.Option(
+        *flags, metavar=metavar, help=described, show_default=False, rich_help_panel=panel
+    )
+
+
+def argument(metavar: str, help: str) -> Any:
+    return typer.Argument(metavar=metavar, help=help, show_default=False)
+
+
+def given(group: Any) -> dict[str, Any]:
+    """The options of a group that were typed, as the library's keyword arguments."""
+    return {name: value for name, value in asdict(group).items() if value is not None}
+
+
+_orders = partial(option, "Orders")
+_risk = partial(option, "Risk")
+_fleet = partial(option, "Fleet and roads")
+search_option = partial(option, "Search")
+output_option = partial(option, "Output")
+Text = str | None
+
+Instance = Annotated[
+    str,
+    argument(
+        "INSTANCE",
+        "A table of customers (CSV, TSV or xlsx) with the columns `id,x,y,demand` or "
+        "`id,lat,lon,demand` and a row `depot`; or a VRPLIB file.",
+    ),
+]
+Chains = Annotated[
+    Text, search_option("N", "How many searches run side by side.", default="what fills the device")
+]
+Iterations = Annotated[
+    Text, search_option("N", "Moves for each chain; 0 gives the starting plan.", default="by size")
+]
+Seed = Annotated[
+    Text,
+    search_option(
+        "N", "The same seed, chains and iterations give the same plan anywhere.", default="0"
+    ),
+]
+Threads = Annotated[Text, search_option("N", "CPU threads.", default="all")]
+Json = Annotated[bool, output_option(None, "Print one JSON document instead of tables.", "--json")]
+
+
+@dataclass(frozen=True)
+class ProblemOptions:
+    history: Annotated[
+        Text, _orders("FILE", "Past orders: a table `node,demand`, with or without a `day`.")
+    ] = None
+    headroom: Annotated[
+        Text,
+        _orders(
+            "H",
+            "With `--history`: by what share an order may exceed the customer's largest so far.",
+            default="0.25",
+        ),
+    ] = None
+    demands: Annotated[
+        Text,
+        _orders("FILE", "Ranges that orders may fall in: a table `node,low,high,mass`."),
+    ] = None
+    alpha: Annotated[
+        Text,
+        _orders(
+            "A",
+            "With `--gamma`: how far a stated demand is trusted, from 0 to 1.",
+            default="demands are exact",
+        ),
+    ] = None
+    gamma: Annotated[
+        Text,
+        _orders("G", "With `--alpha`: by what share a demand may otherwise be off, from 0 to 1."),
+    ] = None
+    beta: Annotated[
+        Text,
+        _risk(
+            "B",
+            "Accepted risk that a route overflows, if orders are at the top of their ranges. "
+            "0 plans for the worst case.",
+            default="0.1",
+        ),
+    ] = None
+    beta_pl: Annotated[
+        Text,
+        _risk("B", "The same, if orders are at the bottom of their ranges.", default="`--beta`"),
+    ] = None
+    capacity: Annotated[
+        Text, _fleet("Q", "What a vehicle carries; needed for a table.", default="the file's")
+    ] = None
+    vehicles: Annotated[
+        Text, _fleet("K", "At most this many routes.", default="the file's, else no limit")
+    ] = None
+    max_length: Annotated[
+        Text,
+        _fleet("L", "Limit on a route's distance plus service time.", default="the file's"),
+    ] = None
+    service_time: Annotated[
+        Text,
+        _fleet(
+            "S",
+            "What each stop adds towards `--max-length`, in the distances' unit.",
+            default="the file's",
+        ),
+    ] = None
+    matrix: Annotated[
+        Text,
+        _fleet(
+            "FILE",
+            "Road distances: a square table with ids as header and first column; row is from, "
+            "column is to.",
+            default="from coordinates",
+        ),
+    ] = None
+    round: Annotated[
+        Literal["none", "nearest", "file"] | None,
+        _fleet(
+            "RULE",
+            "Rounding of each leg: `none`, `nearest`, or `file` for a TSPLIB type's own rule.",
+            default="as is usual for the file",
+        ),
+    ] = None
+
+
+@dataclass(frozen=True)
+class SearchOptions:
+    time_limit: Annotated[
+        Text, search_option("S", "Seconds for the whole command, but for the one-time compilation.")
+    ] = None
+    initial: Annotated[
+        Text, search_option("PLAN", "Start from this plan, repaired where the problem has changed.")
+    ] = None
+    backend: Annotated[
+        Literal["auto", "cpu", "cuda"] | None,
+        search_option(
+            "NAME", "`cpu`, `cuda`, or `auto` for a working GPU, else the CPU.", default="auto"
+        ),
+    ] = None
+    chains: Chains = None
+    iterations: Iterations = None
+    cooperate: Annotated[
+        bool | None,
+        search_option(
+            None, "Whether chains share progress.", "--cooperate/--independent", default="by size"
+        ),
+    ] = None
+    seed: Seed = None
+    threads: Threads = None
+    cluster: Annotated[
+        Text,
+        search_option(
+            "ADDRESS",
+            "Run on a Dask cluster. `local` starts a worker for each GPU, `local:N` N CPU workers.",
+        ),
+    ] = None
+
+
+@dataclass(frozen=True)
+class OutputOptions:
+    json: Json = False
+    output: Annotated[
+        list[str] | None,
+        output_option(
+            "FILE",
+            "Also write a `.json`, `.sol`, `.csv`, `.geojson`, `.html`, `.png` or `.svg` file. "
+            "May be repeated.",
+            "--output",
+            "-o",
+        ),
+    ] = None

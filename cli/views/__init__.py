@@ -1,0 +1,1 @@
+"""Outcomes as tables and sentences for people."""

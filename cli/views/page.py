@@ -1,0 +1,51 @@
+"""Sentences and tables, laid out for standard output. Nothing here is read as markup."""
+
+import sys
+from collections.abc import Iterable, Sequence
+
+from gpu_sa.cli.terminal import literal
+from rich import box
+from rich.console import Console, RenderableType
+from rich.table import Table
+from rich.text import Text
+
+
+class Page:
+    def __init__(self) -> None:
+        self._parts: list[RenderableType] = []
+
+    def say(self, sentence: str, style: str = "") -> None:
+        self._parts.append(_text(sentence, style))
+
+    def skip(self) -> None:
+        if self._parts and self._parts[-1] != Text():
+            self.say("")
+
+    def table(
+        self, headers: Sequence[str], rows: Iterable[Sequence[object]], words: Sequence[str] = ()
+    ) -> None:
+        """Columns hold figures, which are never broken, except those named in `words`."""
+        table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 0, 0, 1))
+        for header in headers:
+            if header in words:
+                table.add_column(_text(header), overflow="fold")
+            else:
+                table.add_column(_text(header), justify="right", no_wrap=True, overflow="fold")
+        for row in rows:
+            table.add_row(*map(_text, row))
+        self.skip()
+        self._parts.append(table)
+        self.skip()
+
+    def text(self) -> str:
+        console = Console()
+        console.width = max(console.width, 72)  # Any narrower, and figures would be cut short.
+        with console.capture() as capture:
+            for part in self._parts:
+                console.print(part)
+        lines = capture.get().rstrip("\n").splitlines()
+        return "".join(line.rstrip() + "\n" for line in lines)
+
+
+def _text(content: object, style: str = "") -> Text:
+    return Text(literal(content, sys.stdout), style)

@@ -1,0 +1,106 @@
+"""A problem, its routes and the search that found them."""
+
+from collections.abc import Iterable
+from statistics import median
+
+from gpu_sa.cli.views.page import Page
+
+from gpu_sa.model.numbers import show
+from gpu_sa.model.plan import Plan, Result, Route, Run
+from gpu_sa.model.problem import Id, Problem
+from gpu_sa.model.rules import load_rules
+from gpu_sa.report.wording import amount, cost_unit, counted, safety
+
+_ROUNDING = {
+    "none": "Distances are not rounded",
+    "nearest": "Each leg is rounded to the nearest whole number",
+    "file": "Each leg is rounded by the rule of the file's type",
+}
+
+
+def show_result(page: Page, result: Result) -> None:
+    """The verdict comes last, where it is still on the screen after 500 routes."""
+    show_problem(page, result.problem)
+    if result.cost is None:
+        return
+    show_routes(page, result)
+    _show_search(page, result)
+    show_totals(page, result)
+
+
+def show_problem(page: Page, problem: Problem) -> None:
+    facts = [counted(len(problem.ids), "customer"), f"capacity {show(problem.capacity)}"]
+    if problem.vehicles is not None:
+        facts.append(f"at most {counted(problem.vehicles, 'vehicle')}")
+    if problem.max_length is not None:
+        facts.append(f"routes of at most {show(problem.max_length)}")
+    page.say(f"{problem.name}: {', '.join(facts)}", "bold")
+    rounding = problem.distances.rounding
+    page.say(f"{_ROUNDING[rounding]} (--round {rounding}).")
+
+
+def show_routes(page: Page, plan: Plan) -> None:
+    needs = [f"{r.name} of at least {show(100 * r.threshold)}%" for r in load_rules(plan.problem)]
+    page.say(
+        f"Each route's load must fit with a {' and a '.join(needs)}."
+        if needs
+        else "With a beta of 1, any load is accepted."
+    )
+    page.table(
+        ("Route", "Distance", "Load", "Belief", "Plausibility", "Stops"),
+        (_route_row(number, route) for number, route in enumerate(plan.routes, 1)),
+        words=["Stops"],
+    )
+
+
+def show_totals(page: Page, plan: Plan) -> None:
+    assert plan.belief is not None
+    assert plan.plausibility is not None
+    page.skip()
+    page.say(f"Cost {cost_and_vehicles(plan)}.", "bold")
+    page.say(
+        f"That every route fits at once has a belief of {safety(plan.belief)} "
+        f"and a plausibility of {safety(plan.plausibility)}."
+    )
+
+
+def cost_and_vehicles(plan: Plan) -> str:
+    assert plan.cost is not None
+    cost = amount(plan.cost) + cost_unit(plan.problem)
+    return f"{cost} with {counted(len(plan.routes), 'vehicle')}"
+
+
+def listed(ids: Iterable[Id]) -> str:
+    return ", ".join(map(str, ids))
+
+
+def _route_row(number: int, route: Route) -> tuple[object, ...]:
+    least, most = map(amount, route.load)
+    load = least if least == most else f"{least} to {most}"
+    chances = safety(route.belief), safety(route.plausibility)
+    return number, amount(route.distance), load, *chances, listed(route.stops)
+
+
+def _show_search(page: Page, result: Result) -> None:
+    run = result.run
+    unit = "island" if result.settings["cooperate"] else "chain"
+    page.say(_effort(run))
+    if len(run.costs) > 1:
+        page.say(
+            f"Over {counted(len(run.costs), unit)}, the best cost is {amount(min(run.costs))}, "
+            f"the median {amount(median(run.costs))} and the worst {amount(max(run.costs))}."
+        )
+    if result.best_chains:
+        page.table(
+            (f"Best {unit}s", "Cost", "Vehicles"),
+            ((chain.chain, amount(chain.cost), chain.vehicles) for chain in result.best_chains),
+        )
+
+
+def _effort(run: Run) -> str:
+    if not run.iterations:
+        return f"Back end {run.backend}: no moves were made, so this is the starting plan."
+    return (
+        f"Back end {run.backend}: {counted(run.chains, 'chain')} of "
+        f"{counted(run.iterations, 'move')} in {run.search_seconds:.1f} s."
+    )

@@ -1,0 +1,31 @@
+"""Cost against one parameter."""
+
+from gpu_sa.cli.views.page import Page
+from gpu_sa.cli.views.plan import cost_and_vehicles, show_problem
+
+from gpu_sa.analysis.results import Point, Sweep
+from gpu_sa.model.numbers import show
+from gpu_sa.report.outcome import references
+from gpu_sa.report.wording import amount, safety
+
+
+def show_sweep(page: Page, sweep: Sweep) -> None:
+    show_problem(page, sweep.problem)
+    page.table(
+        (sweep.over, "Cost", "Vehicles", "Belief: weakest route", "All routes at once"),
+        map(_point_row, sweep.points),
+    )
+    for point in sweep.points:
+        if point.plan is None:
+            page.say(f"At {show(point.value)}: {point.reason}.")
+    page.skip()
+    for title, plan in references(sweep).items():
+        page.say(f"{title} costs {cost_and_vehicles(plan)}.")
+
+
+def _point_row(point: Point) -> tuple[object, ...]:
+    plan = point.plan
+    if plan is None or plan.cost is None or plan.belief is None:
+        return show(point.value), "no plan"
+    beliefs = safety(min(route.belief for route in plan.routes)), safety(plan.belief)
+    return show(point.value), amount(plan.cost), len(plan.routes), *beliefs
