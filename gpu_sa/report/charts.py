@@ -60,7 +60,7 @@ def draw_spread(figure: Figure, run: Run) -> None:
     least, most = min(run.costs), max(run.costs)
     # Equal plans may differ in their last bits, which is too little to divide into bins.
     margin = 0 if most - least > 1e-9 * most else (most or 1) / 100
-    axes.hist(run.costs, 21, (least - margin, most + margin), color=BLUE, rwidth=0.88)
+    axes.hist(run.costs, bins=21, range=(least - margin, most + margin), color=BLUE, rwidth=0.88)
     axes.yaxis.set_major_locator(MaxNLocator(5, integer=True))
 
 

@@ -52,6 +52,8 @@ def page(outcome: Outcome) -> str:
 
 def _sweep_content(sweep: Sweep) -> dict[str, Any]:
     settings = _settings(Plan(problem=sweep.problem, status="not_found"))
+    if sweep.over == "beta":
+        del settings["beta-pl"]  # It may have followed beta.
     return {
         "sweep": sweep,
         "curve": _inline(draw_sweep, sweep) if has_plan(sweep) else None,

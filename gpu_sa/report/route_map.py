@@ -37,14 +37,18 @@ def draw_map(figure: Figure, outcome: Plan | Sensitivity) -> None:
     missed = sorted(set(range(1, len(points))).difference(*routes))
     keys += _mark(axes, points[missed], "Not visited", marker="x", color=RED, mew=1.6, ms=size + 2)
     calls = [plan.problem.ids.index(id_) + 1 for id_ in whom_to_call(outcome)]
-    keys += _mark(axes, points[calls], "Worth a call", marker="o", mfc="none", mec=INK, ms=16)
-    figure.legend(handles=keys, loc="outside lower center", ncols=3, fontsize=9, columnspacing=3)
-    badges = _number_routes(axes, [points[[0, *nodes, 0]] for nodes in routes])
+    keys += _mark(axes, points[calls], "Worth a call", marker="o", mfc="none", mec=INK, ms=14)
+    figure.legend(handles=keys, loc="outside lower center", ncols=3, fontsize=9, columnspacing=2)
+    paths = [points[[0, *nodes, 0]] for nodes in routes]
+    badges = _number_routes(axes, paths)
 
     figure.draw_without_rendering()  # What follows needs the final size and limits.
     figure.set_layout_engine("none")
     _draw_scale(axes, unit)
-    _name_customers(axes, plan.problem.ids, points, badges, calls)
+    named = range(1, len(points)) if len(points) - 1 <= MAX_NAMED_CUSTOMERS else ()
+    labels = Labels(axes, np.vstack([points[[0, *calls, *named]], badges]), paths)
+    for node in dict.fromkeys([*calls, *named]):
+        _name(labels, plan.problem.ids[node - 1], points[node], called=node in calls)
 
 
 def whom_to_call(outcome: Plan | Sensitivity) -> Sequence[Id]:
@@ -84,7 +88,7 @@ def _draw_routes(axes: Axes, plan: Plan, points: Floats, size: float) -> list[Li
             markersize=size,
             markeredgewidth=0,
             gid=f"line-{number}",
-            label=f"{number}:  {length}, belief {safety(route.belief)}",
+            label=f"Route {number}: {length}, belief {safety(route.belief)}",
         )
     return keys if len(routes) <= MAX_LISTED_ROUTES else []
 
@@ -117,21 +121,15 @@ def _draw_scale(axes: Axes, unit: str | None) -> None:
     if unit is not None:
         width = float(np.ptp(axes.get_xlim()))
         length = MaxNLocator(10, steps=[1, 2, 5, 10]).tick_values(0, width)[1]
-        caption, share = f"  {amount(length)}{unit}", length / width
+        caption, share = amount(length) + unit, length / width
         axes.plot([0, share], [0, 0], "|-", color=MUTED, transform=axes.transAxes, clip_on=False)
-    axes.text(share, 0, caption, color=MUTED, size=9, va="center", transform=axes.transAxes)
+    axes.text(share + 0.01, 0, caption, color=MUTED, size=9, va="center", transform=axes.transAxes)
 
 
-def _name_customers(
-    axes: Axes, ids: Sequence[Id], points: Floats, badges: Floats, calls: list[int]
-) -> None:
-    few = len(ids) <= MAX_NAMED_CUSTOMERS
-    labels = Labels(axes, np.vstack([points if few else points[[0, *calls]], badges]))
-    plate = {"boxstyle": "round,pad=0.25", "fc": INK, "ec": "none"}
-    for node in calls:
-        name = label(ids[node - 1])
-        labels.add(name, points[node], 13, always=True, color="white", size=9, bbox=plate)
-    plate = {"boxstyle": "round,pad=0.1", "fc": "white", "ec": "none", "alpha": 0.75}
-    for node, id_ in enumerate(ids if few else (), 1):
-        if node not in calls:
-            labels.add(label(id_), points[node], 5.5, always=False, color=MUTED, size=7, bbox=plate)
+def _name(labels: Labels, id_: Id, point: Floats, *, called: bool) -> None:
+    if called:
+        plate = {"boxstyle": "round,pad=0.25", "fc": INK, "ec": "none"}
+        labels.add(label(id_), point, 13, always=True, color="white", size=9, bbox=plate)
+    else:
+        plate = {"boxstyle": "round,pad=0.1", "fc": "#ffffffc0", "ec": "none"}
+        labels.add(label(id_), point, 6, always=False, color=MUTED, size=7.5, bbox=plate)

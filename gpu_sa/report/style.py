@@ -53,7 +53,7 @@ _NO_METADATA = {"svg": dict.fromkeys(("Creator", "Date", "Format", "Type")), "pn
 def route_colour(number: int) -> str:
     if number <= len(_PALETTE):
         return _PALETTE[number - 1]
-    lightness = (0.34, 0.42, 0.5)[number % 3]
+    lightness = (0.32, 0.38, 0.44)[number % 3]
     return to_hex(colorsys.hls_to_rgb(number * _GOLDEN_TURN % 1, lightness, 0.6))
 
 
