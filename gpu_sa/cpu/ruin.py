@@ -1,0 +1,153 @@
+"""Ruin: remove strings of customers from routes that pass near one another."""
+
+import numpy as np
+
+from gpu_sa.cpu.rng import below
+from gpu_sa.cpu.route import (
+    count_load,
+    depot_of,
+    distance,
+    is_depot,
+    size_of,
+    update_room,
+    weight_of,
+)
+from gpu_sa.cpu.state import Chain
+from gpu_sa.engine.jit import inline
+from gpu_sa.engine.records import (
+    MAX_RECALLED,
+    MAX_REMOVED,
+    MAX_SEAMS,
+    MAX_SPARED,
+    MAX_STRINGS,
+    MEAN_REMOVED,
+    NEIGHBOURS,
+    NOWHERE,
+)
+
+
+@inline
+def ruin(chain: Chain, seed: int) -> None:
+    move = chain.move
+    move.removals = move.strings = move.seams = 0
+    recalled = min(chain.score.waiting, MAX_RECALLED)
+    if recalled:
+        shuffle_waiting(chain, recalled)
+        if below(move, 2):
+            seed = chain.waiting[chain.score.waiting - 1]
+
+    # As in SISR, so many strings that about MEAN_REMOVED customers go.
+    spread = 256 * 4 * MEAN_REMOVED // (1 + chain.group.max_string) - 256
+    strings = min(1 + (below(move, spread) >> 8), MAX_STRINGS)
+    customer = seed
+    for rank in range(NEIGHBOURS + 1):
+        route = chain.nodes[customer].route
+        if not chain.routes[route].ruined:
+            remove_string(chain, route, customer, MAX_REMOVED - recalled - move.removals)
+            if move.strings == strings or move.removals + recalled == MAX_REMOVED:
+                break
+        if rank < NEIGHBOURS:
+            customer = chain.neighbours[seed, rank]
+    for index in range(move.strings):
+        chain.routes[move.ruined[index]].ruined = False
+    recall(chain, recalled)
+
+
+@inline
+def shuffle_waiting(chain: Chain, count: int) -> None:
+    """Bring `count` waiting customers, chosen at random, to the top of their stack."""
+    waiting = chain.waiting
+    for index in range(count):
+        top = chain.score.waiting - 1 - index
+        other = below(chain.move, top + 1)
+        waiting[top], waiting[other] = waiting[other], waiting[top]
+
+
+@inline
+def recall(chain: Chain, count: int) -> None:
+    move = chain.move
+    move.pending = move.removals + count
+    for index in range(count):
+        customer = chain.waiting[chain.score.waiting - 1 - index]
+        move.removed[move.removals + index] = customer
+        move.allowance += chain.price * weight_of(chain, customer)
+
+
+@inline
+def remove_string(chain: Chain, route: int, customer: int, most: int) -> None:
+    """Remove a stretch of the route around `customer`, half of the time sparing its middle."""
+    move = chain.move
+    stops = chain.routes[route].stops
+    length = 1 + below(move, min(stops, chain.group.max_string, most))
+    spared, spared_from = 0, length
+    if 1 < length < stops and below(move, 2):
+        spared = 1 + below(move, min(stops - length, MAX_SPARED))
+        spared_from = 1 + below(move, length - 1)
+
+    move.ruined[move.strings] = route
+    move.ruined_route[move.strings] = chain.routes[route]
+    move.strings += 1
+    add_seam(chain, depot_of(chain, route))
+    stop = first_of_stretch(chain, customer, length + spared, below(move, length + spared))
+    stop = remove_run(chain, route, stop, spared_from)
+    if spared:
+        for _ in range(spared):
+            stop = chain.nodes[stop].next
+        remove_run(chain, route, stop, length - spared_from)
+    update_room(chain, route)
+
+
+@inline
+def first_of_stretch(chain: Chain, customer: int, length: int, behind: int) -> int:
+    """Where a stretch begins that has `behind` stops after `customer`, as far as the route does."""
+    nodes = chain.nodes
+    first = last = customer
+    missing = length - 1
+    for _ in range(behind):
+        if is_depot(chain, nodes[last].next):
+            break
+        last = nodes[last].next
+        missing -= 1
+    for _ in range(missing):
+        if is_depot(chain, nodes[first].prev):
+            break
+        first = nodes[first].prev
+    return first
+
+
+@inline
+def remove_run(chain: Chain, route: int, stop: int, count: int) -> int:
+    """Remove `count` stops from `stop` on. Returns the node that follows them."""
+    move, nodes = chain.move, chain.nodes
+    after = nodes[stop].prev
+    leg_in = nodes[after].leg
+    length, size = leg_in + 0, 0
+    for index in range(np.uint32(move.removals), np.uint32(move.removals + count)):
+        node = nodes[stop]
+        move.removed[index], move.removed_leg_in[index] = stop, leg_in
+        move.removed_node[index] = node
+        size += size_of(chain, stop)
+        count_load(chain, route, stop, -1)
+        leg_in, stop, node.route = node.leg, node.next, NOWHERE
+        length += leg_in
+    move.removals += count
+    bridge = distance(chain, after, stop)
+    move.allowance += length - bridge
+    nodes[after].next, nodes[after].leg, nodes[stop].prev = stop, bridge, after
+    sums = chain.routes[route]
+    sums.length += bridge - length
+    sums.stops -= count
+    sums.room += size
+    sums.ruined = True
+    if not (is_depot(chain, after) or is_depot(chain, stop)):
+        add_seam(chain, after)
+    return stop
+
+
+@inline
+def add_seam(chain: Chain, node: int) -> None:
+    """Note a node beside which every removed customer is tried, however far away it is."""
+    move = chain.move
+    if move.seams < MAX_SEAMS:
+        move.seam[move.seams] = node
+        move.seams += 1

@@ -1,0 +1,140 @@
+"""One GPU through CuPy: finding it, compiling for it, and moving arrays to and from it."""
+
+import hashlib
+import os
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpu_sa.cuda.source import LANES, OPTIONS, RESIDENT_BLOCKS, WARPS_PER_BLOCK, kernel_source
+from gpu_sa.engine.compilation import compiling
+from gpu_sa.model.errors import BackendError
+
+DeviceArray: TypeAlias = Any
+_OLDEST_ARCHITECTURE = 75
+
+
+class OutOfMemoryError(BackendError):
+    """Fewer chains at a time may still fit."""
+
+
+def device_count() -> int:
+    """Raises `BackendError`, with the reason and the remedy, rather than return 0."""
+    try:
+        count = int(_cupy().cuda.runtime.getDeviceCount())
+    except RuntimeError as error:
+        if isinstance(error, BackendError):
+            raise
+        raise BackendError(
+            f"CuPy finds no usable NVIDIA GPU or driver ({_first_line(error)})"
+        ) from None
+    if not count:
+        raise BackendError("CuPy finds no NVIDIA GPU")
+    return count
+
+
+class Device:
+    """Its methods, but for the constructor, are for use within `current()`."""
+
+    def __init__(self, number: int = 0) -> None:
+        device_count()
+        self._cupy, self._number = _cupy(), number
+        with self.current():
+            device = self._cupy.cuda.Device(number)
+            name = self._cupy.cuda.runtime.getDeviceProperties(number)["name"].decode()
+            architecture = int(device.compute_capability)
+            if architecture < _OLDEST_ARCHITECTURE:
+                raise BackendError(
+                    f"{name} is sm_{architecture}, and the kernels need sm_{_OLDEST_ARCHITECTURE}"
+                )
+            self._kernel = self._compiled(architecture)
+            multiprocessors = device.attributes["MultiProcessorCount"]
+            shared = device.attributes["MaxSharedMemoryPerMultiprocessor"]
+            blocks = min(RESIDENT_BLOCKS, shared // max(self._kernel.shared_size_bytes, 1))
+        self.resident_warps = int(multiprocessors * max(blocks, 1) * WARPS_PER_BLOCK)
+        self.description = f"{name}, sm_{architecture}, {multiprocessors} multiprocessors"
+
+    @contextmanager
+    def current(self) -> Iterator[None]:
+        """Make it this thread's device, and turn CuPy's errors into ours."""
+        try:
+            with self._cupy.cuda.Device(self._number):
+                yield
+        except BackendError:
+            raise
+        except self._cupy.cuda.memory.OutOfMemoryError:
+            raise OutOfMemoryError("the GPU has too little free memory") from None
+        except self._cupy.cuda.compiler.CompileException as error:
+            raise BackendError(f"the kernels did not compile ({_first_line(error)})") from error
+        except (RuntimeError, OSError, ImportError) as error:
+            raise BackendError(f"the GPU failed ({_first_line(error)})") from error
+
+    def free_bytes(self) -> int:
+        pooled = self._cupy.get_default_memory_pool().free_bytes()
+        return int(self._cupy.cuda.Device(self._number).mem_info[0] + pooled)
+
+    def release_memory(self) -> None:
+        self._cupy.get_default_memory_pool().free_all_blocks()
+
+    def upload(self, array: NDArray[Any], dtype: np.dtype[Any] | type) -> DeviceArray:
+        """`dtype` is what the kernel takes the elements for."""
+        assert array.dtype == dtype, f"{array.dtype} would be read as {dtype}"
+        return self._cupy.asarray(np.ascontiguousarray(array).reshape(-1).view(_carrier(dtype)))
+
+    def allocate(self, count: int, dtype: np.dtype[Any] | type) -> DeviceArray:
+        carrier = _carrier(dtype)
+        return self._cupy.empty(count * np.dtype(dtype).itemsize // carrier.itemsize, carrier)
+
+    def launch(self, warps: int, *arguments: Any) -> None:
+        """Run the kernel and wait for it, which is when a fault shows."""
+        for argument in arguments:  # CuPy checks nothing, and takes a Python int for 64 bits.
+            if isinstance(argument, self._cupy.ndarray):
+                assert argument.flags.c_contiguous
+                assert argument.device.id == self._number
+            else:
+                assert isinstance(argument, np.generic | np.ndarray)
+                assert argument.size == 1
+        self._kernel((-(-warps // WARPS_PER_BLOCK),), (WARPS_PER_BLOCK * LANES,), arguments)
+        self._cupy.cuda.Device(self._number).synchronize()
+
+    def _compiled(self, architecture: int) -> Any:
+        source = kernel_source()
+        module = self._cupy.RawModule(code=source, options=OPTIONS)
+        # CuPy does not say whether its cache has the kernels, so a marker beside them does.
+        folder = Path(os.environ.get("CUPY_CACHE_DIR", "~/.cupy/kernel_cache")).expanduser()
+        key = hashlib.sha256(f"{self._cupy.__version__} {architecture} {source}".encode())
+        marker = folder / f"gpu-sa-{key.hexdigest()[:16]}"
+        with compiling("the CUDA kernels", announce=not marker.exists()):
+            module.compile()
+        with suppress(OSError):
+            marker.touch()
+        return module.get_function("anneal")
+
+
+def _carrier(dtype: np.dtype[Any] | type) -> np.dtype[Any]:
+    """CuPy has no arrays of records, so those travel as bytes."""
+    return np.dtype(np.uint8 if np.dtype(dtype).fields else dtype)
+
+
+def _cupy() -> Any:
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # What matters of them shows as an error later.
+            import cupy
+    except Exception as error:  # A broken install can raise anything.
+        if isinstance(error, ModuleNotFoundError) and error.name == "cupy":
+            raise BackendError(
+                "CuPy is not installed: install gpu-sa with the extra cuda12 or cuda13"
+            ) from None
+        raise BackendError(f"CuPy is installed but does not load ({_first_line(error)})") from None
+    return cupy
+
+
+def _first_line(error: BaseException) -> str:
+    lines = (line.strip(" =") for line in str(error).splitlines())
+    return next((line for line in lines if line), type(error).__name__)

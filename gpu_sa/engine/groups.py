@@ -1,0 +1,152 @@
+"""Splitting plans into groups of neighbouring routes, and joining the groups again."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpu_sa.engine.batch import Plans
+from gpu_sa.engine.jit import entry
+from gpu_sa.engine.records import GROUP, MAX_STRING
+from gpu_sa.model.distances import Floats
+
+
+class Split(NamedTuple):
+    """Each plan's groups follow one another. Short rows are padded with nobody."""
+
+    groups: NDArray[np.void]
+    nodes: NDArray[np.uint32]  # For each group's nodes, theirs in the whole plan.
+    plans: Plans
+    owner: NDArray[np.intp]  # The plan that each group is of.
+
+
+def describe(
+    customers: NDArray[np.intp], vehicles: NDArray[np.intp], used: int
+) -> NDArray[np.void]:
+    """Records of groups with so many customers and vehicles, `used` of which have stops."""
+    groups = np.zeros(len(customers), GROUP)
+    groups["customers"], groups["routes"] = customers, vehicles
+    groups["max_string"] = min(-(-customers.sum() // max(used, 1)), MAX_STRING)
+    return groups
+
+
+def split(plans: Plans, positions: Floats, parts: int, random: np.random.RandomState) -> Split:
+    """Cut each plan into at most `parts` groups with about as many customers each."""
+    count, width = plans.shape
+    customers = len(positions) - 1
+    # A *piece* moves as one: it is a route, named by its depot's node, or a waiting customer.
+    piece_of = np.tile(np.arange(width), (count, 1))
+    stops = np.zeros((count, width), np.int64)
+    centres = np.zeros((count, width, 3))
+    _find_pieces(plans, positions, piece_of, stops, centres)
+
+    owner, piece = np.nonzero(stops)
+    label = _bisect(owner, stops[owner, piece], centres[owner, piece], parts, random)
+    # A group needs a vehicle. One with none joins the nearest before it, or its plan's first.
+    driven = np.unique(label[piece > customers])
+    group_owner = driven // parts
+    first_group = np.searchsorted(group_owner, np.arange(count + 1))
+    group_of_piece = np.zeros((count, width), np.int64)
+    before = np.searchsorted(driven, label, side="right") - 1
+    group_of_piece[owner, piece] = np.maximum(before, first_group[owner])
+
+    owner, spare = np.nonzero(stops[:, customers + 1 :] == 0)
+    dealt = (np.arange(len(spare)) + random.randint(2**30)) % np.diff(first_group)[owner]
+    group_of_piece[owner, customers + 1 + spare] = first_group[owner] + dealt
+
+    group_of = np.take_along_axis(group_of_piece, piece_of, axis=1)
+    sizes = np.bincount(group_of[:, 1 : customers + 1].ravel(), minlength=len(driven))
+    fleets = np.bincount(group_of[:, customers + 1 :].ravel(), minlength=len(driven))
+    nodes = np.zeros((len(driven), 1 + (sizes + fleets).max()), np.uint32)
+    local_plans = np.zeros_like(nodes)
+    _renumber(plans, group_of, np.zeros_like(sizes), np.zeros(width, np.uint32), nodes, local_plans)
+    used = int((piece > customers).sum())
+    return Split(describe(sizes, fleets, used), nodes, local_plans, group_owner)
+
+
+def join(cut: Split, local_plans: Plans, shape: tuple[int, ...]) -> Plans:
+    plans = np.zeros(shape, np.uint32)
+    _number_back(cut.nodes, cut.owner, local_plans, plans)
+    return plans
+
+
+def _bisect(
+    owner: NDArray[np.intp],
+    stops: NDArray[np.int64],
+    centres: Floats,
+    parts: int,
+    random: np.random.RandomState,
+) -> NDArray[np.intp]:
+    """Labels from `owner * parts` on for each plan's pieces, by halving along random directions."""
+    labels = (owner[-1] + 1) * parts
+    label, shares = owner * parts, np.full(len(owner), parts)
+    while shares.max() > 1:
+        # Leaning towards the long side keeps the groups compact.
+        total = np.bincount(label, stops, labels)
+        middle = [np.bincount(label, stops * axis, labels) for axis in centres.T]
+        offsets = centres - np.column_stack(middle)[label] / total[label, None]
+        along = (offsets * random.normal(size=(labels, 3))[label]).sum(axis=1)
+        leaning = np.column_stack([np.bincount(label, along * axis, labels) for axis in offsets.T])
+        along = (offsets * leaning[label]).sum(axis=1) if parts > 2 else along
+
+        order = np.lexsort((along, label))
+        passed = np.empty(len(label))
+        passed[order] = np.cumsum(stops[order]) - stops[order] / 2
+        passed -= (np.cumsum(total) - total)[label]
+        lower = shares // 2
+        upper = passed * shares >= total[label] * lower
+        label, shares = label + upper * lower, np.where(upper, shares - lower, lower)
+    return label
+
+
+@entry
+def _find_pieces(
+    plans: Plans,
+    positions: Floats,
+    piece_of: NDArray[np.intp],
+    stops: NDArray[np.int64],
+    centres: Floats,
+) -> None:
+    customers = len(positions) - 1
+    for owner in range(len(plans)):
+        plan = plans[owner]
+        for depot in range(customers + 1, len(plan)):
+            stop = plan[depot]
+            while stop != depot:
+                piece_of[owner, stop] = depot
+                stop = plan[stop]
+        for customer in range(1, customers + 1):
+            piece = piece_of[owner, customer]
+            stops[owner, piece] += 1
+            for axis in range(3):
+                offset = positions[customer, axis] - centres[owner, piece, axis]
+                centres[owner, piece, axis] += offset / stops[owner, piece]
+
+
+@entry
+def _renumber(
+    plans: Plans,
+    group_of: NDArray[np.int64],
+    filled: NDArray[np.intp],
+    local: NDArray[np.uint32],
+    nodes: NDArray[np.uint32],
+    local_plans: Plans,
+) -> None:
+    for owner in range(len(plans)):
+        for node in range(1, len(local)):
+            group = group_of[owner, node]
+            filled[group] += 1
+            local[node] = filled[group]
+            nodes[group, local[node]] = node
+        for node in range(1, len(local)):
+            local_plans[group_of[owner, node], local[node]] = local[plans[owner, node]]
+
+
+@entry
+def _number_back(
+    nodes: NDArray[np.uint32], owner: NDArray[np.intp], local_plans: Plans, plans: Plans
+) -> None:
+    for group in range(len(nodes)):
+        for node in range(nodes.shape[1]):
+            if nodes[group, node]:
+                plans[owner[group], nodes[group, node]] = nodes[group, local_plans[group, node]]

@@ -1,0 +1,175 @@
+"""Demands as whole numbers on a grid. Wherever it is not exact, they are rounded up."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from statistics import NormalDist
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpu_sa.engine.records import ATOM, BINS, FRACTION_BITS, MEMO_SLOTS, SIDES, TALLY
+from gpu_sa.model.demand import Demand, End, Ends, ends
+from gpu_sa.model.problem import Problem
+
+_LARGEST_CAPACITY = 2**44  # The sum over all customers still fits in 63 bits.
+_CERTAIN = 2**32
+_ONE = 2**FRACTION_BITS
+
+
+@dataclass(frozen=True)
+class Loads:
+    """Customers with equal demands are of one *kind*, and share their entries in the memo.
+
+    The atoms of a kind's side run from `first_atom[kind * SIDES + side]` to the next entry.
+    `rules` holds fields of `records.RULES`.
+    """
+
+    kind_of: dict[Demand, int]
+    tallies: NDArray[np.void]
+    first_atom: NDArray[np.uint32]
+    atoms: NDArray[np.void]
+    rules: dict[str, int | list[int]]
+
+
+class _Side(NamedTuple):
+    """One constraint's view of every kind. The atoms of all kinds stand in one row."""
+
+    beta: Fraction
+    capacity: int
+    kind: NDArray[np.intp]
+    values: NDArray[np.int64]
+    masses: NDArray[np.int64]
+    smallest: NDArray[np.int64]
+    largest: NDArray[np.int64]
+
+
+def discretize(problem: Problem, further: Sequence[Demand] = ()) -> Loads:
+    """The grid for the problem's demands, and for `further` ones that may replace some."""
+    # Kind 0 is the depot's.
+    kinds = list(dict.fromkeys([Demand.exact(0), *problem.demands, *further]))
+    kind_of = {demand: kind for kind, demand in enumerate(kinds)}
+    customers = np.array([kind_of[demand] for demand in problem.demands])
+    sides = [_side(kinds, end, beta, problem.capacity) for end, beta in _constraints(problem)]
+    if all((side.smallest == side.largest).all() for side in sides):
+        sides = sides[:1]
+    uncertain = len(sides) > 1 or bool((sides[0].smallest != sides[0].largest).any())
+
+    tallies = np.zeros((len(kinds), SIDES), TALLY)
+    tallies["key"] = np.random.RandomState(0).randint(2**64, size=tallies.shape, dtype=np.uint64)
+    tallies["key"][0] = 0
+    rules = {name: [0] * SIDES for name in ("capacity", "step", "threshold", "z")}
+    owners, atoms = [], []
+    for index, side in enumerate(sides):
+        step = _step(side, customers)
+        kind, merged = _binned(side, step)
+        z = NormalDist().inv_cdf(min(max(float(1 - side.beta), 1e-9), 1 - 1e-9))
+        # Where the memo holds every set of customers, an estimate has nothing to save.
+        _tally(tallies[:, index], side, kind, merged, z, estimate=2 ** len(customers) > MEMO_SLOTS)
+        owners.append(kind * SIDES + index)
+        atoms.append(merged)
+        rules["capacity"][index], rules["step"][index] = side.capacity, step
+        rules["threshold"][index] = math.ceil((1 - side.beta) * _CERTAIN)
+        rules["z"][index] = round(z * _ONE)
+
+    owner = np.concatenate(owners)
+    order = np.argsort(owner, kind="stable")
+    first_atom = np.searchsorted(owner[order], np.arange(tallies.size + 1)).astype(np.uint32)
+    counts = {"sides": len(sides) if uncertain else 0, "band": 1}
+    return Loads(kind_of, tallies, first_atom, np.concatenate(atoms)[order], {**rules, **counts})
+
+
+def _constraints(problem: Problem) -> list[tuple[End, Fraction]]:
+    """Belief binds unless beta is 1. It implies plausibility when the betas are equal."""
+    if problem.beta_pl == problem.beta:
+        return [("high", problem.beta)]
+    plausibility: tuple[End, Fraction] = ("low", problem.beta_pl)
+    return [plausibility] if problem.beta == 1 else [("high", problem.beta), plausibility]
+
+
+def _side(kinds: list[Demand], end: End, beta: Fraction, capacity: Fraction) -> _Side:
+    spreads = [_relevant(ends(demand, end), beta) for demand in kinds]
+    scale = math.lcm(*(spread.scale for spread in spreads))
+    exact = [value * (scale // spread.scale) for spread in spreads for value in spread.values]
+    limit = math.floor(capacity * scale)
+    unit = math.gcd(*exact) or 1
+    limit = min(limit, max(exact) * _LARGEST_CAPACITY)
+    unit *= limit // (unit * _LARGEST_CAPACITY) + 1
+    limit //= unit
+    values = np.array([min(-(-value // unit), limit + 1) for value in exact], np.int64)
+    masses = [
+        weight * _CERTAIN // total
+        for spread in spreads
+        for total in [sum(spread.weights)]
+        for weight in spread.weights
+    ]
+    counts = np.array([len(spread.values) for spread in spreads])
+    last = np.cumsum(counts) - 1
+    # The host has checked exactly that each customer fits alone, whatever rounding says.
+    values[last - counts + 1] = smallest = np.minimum(values[last - counts + 1], limit)
+    kind = np.repeat(np.arange(len(kinds)), counts)
+    return _Side(beta, limit, kind, values, np.array(masses), smallest, values[last])
+
+
+def _relevant(spread: Ends, beta: Fraction) -> Ends:
+    """With no doubt accepted only the worst case counts, and with all doubt accepted nothing."""
+    if beta in (0, 1):
+        return Ends((0 if beta else spread.values[-1],), (1,), spread.scale)
+    return spread
+
+
+def _step(side: _Side, customers: NDArray[np.intp]) -> int:
+    """The finest bins with which the widest window of any route fits in `BINS`."""
+    exact = int(np.gcd.reduce(side.values - side.smallest[side.kind])) or 1
+    # A window is at most the route's spread, and at most what its smallest total leaves free.
+    # Both are largest for the customers with the most spread for their size.
+    smallest = side.smallest[customers].astype(float)
+    spread = side.largest[customers] - smallest
+    order = np.argsort(-spread / (smallest + spread + 1e-9), kind="stable")
+    largest, spreads = np.cumsum((smallest + spread)[order]), np.cumsum(spread[order])
+    widest = np.interp(side.capacity, np.append(0, largest), np.append(0, spreads))
+    return exact * (int(widest // exact) // BINS + 1)
+
+
+def _binned(side: _Side, step: int) -> tuple[NDArray[np.intp], NDArray[np.void]]:
+    """Each kind's excesses over its smallest value, rounded up to bins: (kinds, atoms)."""
+    excess = np.minimum(-((side.smallest[side.kind] - side.values) // step), BINS)
+    cells, first = np.unique(side.kind * (BINS + 1) + excess, return_index=True)
+    atoms = np.zeros(len(cells), ATOM)
+    atoms["excess"] = excess[first]
+    atoms["mass"] = np.minimum(np.add.reduceat(side.masses, first), _CERTAIN - 1)
+    return side.kind[first], atoms
+
+
+def _tally(
+    tallies: NDArray[np.void],
+    side: _Side,
+    kind: NDArray[np.intp],
+    atoms: NDArray[np.void],
+    z: float,
+    estimate: bool,
+) -> None:
+    """Fill in the moments from which `belief.quantile` brackets a route's load.
+
+    The bracket is the Cornish-Fisher quantile, give or take a multiple of the third absolute
+    moment over the variance. That is the Berry-Esseen measure of how lumpy a sum is, and is about
+    the size of its largest jumps. The multiple is empirical: see `benchmarks/estimate.py`.
+    """
+    mass = atoms["mass"] / _CERTAIN
+    mean = np.bincount(kind, mass * atoms["excess"])
+    deviation = (atoms["excess"] - mean[kind]) * _ONE
+    square = mass * deviation * deviation
+    lumps = np.bincount(kind, square * np.abs(deviation))
+    skew = np.bincount(kind, square * deviation) * (z * z - 1) / 6
+    variance = np.ceil(np.bincount(kind, square)) * (np.bincount(kind) > 1)
+    # A sum of smooth demands is far closer to normal than their third moments say.
+    coarseness = np.sqrt(np.bincount(kind, mass * mass))
+    margin = lumps * (0.1 + 0.8 * coarseness + 0.1 * z * z * coarseness)
+    if not estimate:
+        margin = variance * (64 * BINS * _ONE)
+    tallies["smallest"], tallies["largest"] = side.smallest, side.largest
+    tallies["mean"], tallies["variance"] = np.rint(mean * _ONE), variance
+    tallies["low_correction"], tallies["high_correction"] = skew - margin, skew + margin
+    tallies["atoms"] = np.bincount(kind) * (side.largest > side.smallest)

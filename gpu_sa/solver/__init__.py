@@ -1,0 +1,1 @@
+"""Puts the engine, a back end and the exact check together."""

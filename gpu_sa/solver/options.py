@@ -1,0 +1,51 @@
+"""The options of a search, checked."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal, Self, get_args
+
+from gpu_sa.engine.compilation import now
+from gpu_sa.model.errors import InputError
+from gpu_sa.model.numbers import positive, whole
+
+BackendName = Literal["auto", "cpu", "cuda"]
+MAX_CHAINS = 2**20
+MAX_ITERATIONS = 10**15
+MAX_THREADS = 1024
+
+
+@dataclass(frozen=True)
+class Options:
+    """None leaves the choice to the solver. See `solve` for the meanings."""
+
+    backend: BackendName = "auto"
+    chains: int | None = None
+    iterations: int | None = None
+    time_limit: float | None = None
+    cooperate: bool | None = None
+    seed: int = 0
+    threads: int | None = None
+    top: int = 5
+
+    def checked(self) -> Self:
+        if self.backend not in get_args(BackendName):
+            choices = ", ".join(get_args(BackendName))
+            raise InputError(f"backend must be one of {choices}, not {self.backend!r}")
+        limit = self.time_limit
+        return type(self)(
+            backend=self.backend,
+            chains=_count(self.chains, "chains", 1, MAX_CHAINS),
+            iterations=_count(self.iterations, "iterations", 0, MAX_ITERATIONS),
+            time_limit=None if limit is None else float(positive(limit, "time-limit")),
+            cooperate=None if self.cooperate is None else bool(self.cooperate),
+            seed=whole(self.seed, "seed", 0),
+            threads=_count(self.threads, "threads", 1, MAX_THREADS),
+            top=whole(self.top, "top", 0),
+        )
+
+    def deadline_from_now(self) -> float:
+        return math.inf if self.time_limit is None else now() + self.time_limit
+
+
+def _count(value: int | None, name: str, least: int, most: int) -> int | None:
+    return None if value is None else whole(value, name, least, most)

@@ -1,0 +1,114 @@
+"""Turns any routes into an allowed plan, changing little. It runs on the host, for any back end."""
+
+import math
+import time
+from contextlib import closing
+from dataclasses import replace
+
+import numpy as np
+
+from gpu_sa.cpu.backend import CpuBackend
+from gpu_sa.engine.compilation import now
+from gpu_sa.engine.instance import Encoding
+from gpu_sa.engine.islands import Islands, Layout
+from gpu_sa.engine.plans import successors, vehicles_for
+from gpu_sa.model.check import check_plan, route_allowed
+from gpu_sa.model.plan import NodeRoutes, Plan
+from gpu_sa.model.problem import Problem
+
+_ATTEMPTS = 20
+_MOVES_PER_ATTEMPT = 200
+# Even when time is up, a plan is worth this much more.
+_GRACE_SECONDS = 0.25
+
+
+def repair(
+    encoding: Encoding, routes: NodeRoutes, deadline: float = math.inf
+) -> tuple[list[list[int]], Plan | None]:
+    """Allowed routes, and their exactly checked plan if they serve every customer.
+
+    Routes that already make an allowed plan stay as they are.
+    """
+    problem = encoding.problem
+    kept = _each_once(routes)
+    if (plan := _allowed(problem, kept, deadline)) is not None:
+        return kept, plan
+    kept = [route for route in (_trimmed(problem, r, deadline) for r in kept) if route]
+    if problem.vehicles is not None and len(kept) > problem.vehicles:
+        kept.sort(key=lambda route: -sum(problem.stated[node - 1] for node in route))
+        del kept[problem.vehicles :]
+    kept = _with_singles(problem, _with_waiting_served(encoding, kept, deadline))
+    return kept, _allowed(problem, kept, deadline)
+
+
+def _each_once(routes: NodeRoutes) -> list[list[int]]:
+    route_of: dict[int, int] = {}
+    for number, route in enumerate(routes):
+        for node in route:
+            route_of.setdefault(node, number)
+    kept: dict[int, list[int]] = {}
+    for node, number in route_of.items():
+        kept.setdefault(number, []).append(node)
+    return list(kept.values())
+
+
+def _allowed(problem: Problem, routes: NodeRoutes, deadline: float) -> Plan | None:
+    if sum(map(len, routes)) < len(problem.ids):
+        return None
+    plan = check_plan(problem, routes, _on_wall_clock(deadline))
+    return plan if plan.status == "feasible" else None
+
+
+def _trimmed(problem: Problem, route: list[int], deadline: float) -> list[int]:
+    """Without as few as will do of the stops that cost the longest detours."""
+    limit = _on_wall_clock(deadline)
+    if route_allowed(problem, route, limit):
+        return route
+    ring, legs = np.array([0, *route, 0]), problem.distances.legs
+    detours = legs(ring[:-2], ring[1:-1]) + legs(ring[1:-1], ring[2:]) - legs(ring[:-2], ring[2:])
+    cheapest = np.argsort(detours, kind="stable")
+    allowed: list[int] = []
+    too_many = len(route)
+    while len(allowed) + 1 < too_many:
+        shorter = ring[1 + np.sort(cheapest[: (len(allowed) + too_many) // 2])].tolist()
+        if route_allowed(problem, shorter, limit):
+            allowed = shorter
+        else:
+            too_many = len(shorter)
+    return allowed
+
+
+def _with_waiting_served(
+    encoding: Encoding, routes: list[list[int]], deadline: float
+) -> list[list[int]]:
+    """One cold chain inserts them. With the band closed, the exact check will agree with it."""
+    waiting = encoding.instance.customers - sum(map(len, routes))
+    if not waiting:
+        return routes
+    plan = successors(encoding, routes, vehicles_for(encoding, routes))
+    islands = Islands(encoding, Layout(chains=1, islands=1), plan[None])
+    islands.insist_on_serving()
+    instance, random = encoding.instance.with_band_closed(), np.random.RandomState(0)
+    with closing(CpuBackend(threads=1)) as backend:
+        for attempt in range(_ATTEMPTS):
+            seconds = max(deadline - now(), _GRACE_SECONDS)
+            moves = _MOVES_PER_ATTEMPT + waiting
+            batch = replace(islands.batch(random), seed=attempt, moves=moves, seconds=seconds)
+            islands.absorb(backend.advance(instance, batch))
+            if len(islands.ranking()) or now() > deadline + _GRACE_SECONDS:
+                break
+    return islands.best_routes(0)
+
+
+def _with_singles(problem: Problem, routes: list[list[int]]) -> list[list[int]]:
+    """Rounding can hide from a chain that a customer just fits on a route of its own."""
+    served = {node for route in routes for node in route}
+    waiting = (node for node in range(1, len(problem.ids) + 1) if node not in served)
+    singles = [[node] for node in waiting if route_allowed(problem, [node])]
+    return (routes + singles)[: problem.vehicles]
+
+
+def _on_wall_clock(deadline: float) -> float | None:
+    if deadline == math.inf:
+        return None
+    return time.monotonic() + max(deadline - now(), _GRACE_SECONDS)

@@ -1,0 +1,84 @@
+"""The library's main function."""
+
+import logging
+import os
+from collections.abc import Callable, Iterable
+from contextlib import closing
+from typing import TypeAlias
+
+from gpu_sa.engine.islands import Islands
+from gpu_sa.engine.run import Course
+from gpu_sa.model.plan import Plan, Result
+from gpu_sa.model.problem import Id, Problem
+from gpu_sa.solver.backends import open_backend
+from gpu_sa.solver.options import BackendName, Options
+from gpu_sa.solver.search import search
+
+_log = logging.getLogger(__name__)
+
+PlanLike: TypeAlias = Plan | str | os.PathLike[str] | Iterable[Iterable[Id]]
+Progress: TypeAlias = Callable[[float, float | None], None]
+
+
+def solve(
+    problem: Problem,
+    *,
+    backend: BackendName = "auto",
+    chains: int | None = None,
+    iterations: int | None = None,
+    time_limit: float | None = None,
+    cooperate: bool | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    top: int = 5,
+    initial: PlanLike | None = None,
+    progress: Progress | None = None,
+) -> Result:
+    """Find a cheap plan in which every route is allowed.
+
+    Look at the result's `status`: there may be no plan. Ctrl-C, or a device that fails in mid-run,
+    returns the best plan so far, with `run.interrupted` or `run.error` set.
+
+    Args:
+        problem: What to solve.
+        backend: "auto" takes a working GPU, else the CPU. "cuda" never falls back.
+        chains: Annealing chains; by default, as many as fill the device.
+        iterations: Moves for each chain; by default, according to the problem's size.
+        time_limit: Seconds for the whole call, but for the one-time compilation.
+        cooperate: Whether the chains share their progress; by default, whichever suits the size.
+        seed: The same seed, chains and iterations give the same plan on any hardware.
+        threads: CPU threads; by default, all that the process may use.
+        top: How many of the best chains to list.
+        initial: A plan, a plan's file, or routes as lists of ids, to start from.
+        progress: Called after each round with the share done and the best cost so far.
+    """
+    options = Options(
+        backend, chains, iterations, time_limit, cooperate, seed, threads, top
+    ).checked()
+    deadline = options.deadline_from_now()
+    start = None if initial is None else known_nodes(problem, id_routes(problem, initial))
+
+    def watch(course: Course, islands: Islands) -> None:
+        if progress:
+            progress(course.progress, course.convergence[-1][1] if course.convergence else None)
+
+    with closing(open_backend(options)) as opened:
+        return search(opened, problem, options, deadline, start, watch)
+
+
+def id_routes(problem: Problem, plan: PlanLike) -> list[list[Id]]:
+    if isinstance(plan, Plan):
+        return [list(route.stops) for route in plan.routes]
+    if isinstance(plan, str | os.PathLike):
+        from gpu_sa.io.plans import read_plan
+
+        return read_plan(plan, problem)
+    return [list(route) for route in plan]
+
+
+def known_nodes(problem: Problem, routes: list[list[Id]]) -> list[list[int]]:
+    """The routes without the customers that are gone."""
+    node_of = {id_: node for node, id_ in enumerate(problem.ids, 1)}
+    if gone := sum(stop not in node_of for route in routes for stop in route):
+        _log.info("%d stops of the initial plan are no customers now, and are dropped.", gone)
+    return [[node_of[stop] for stop in route if stop in node_of] for route in routes]

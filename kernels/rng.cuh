@@ -1,0 +1,26 @@
+// Random numbers from a counter: SplitMix64, started afresh for every move.
+
+constexpr u64 GOLDEN = 0x9E3779B97F4A7C15ull;
+
+STEP u64 mix(u64 bits) {
+    bits = (bits ^ (bits >> 30)) * 0xBF58476D1CE4E5B9ull;
+    bits = (bits ^ (bits >> 27)) * 0x94D049BB133111EBull;
+    return bits ^ (bits >> 31);
+}
+
+// The `counter`-th value under `key`, fit to be a key itself.
+STEP u64 stream(u64 key, u64 counter) { return mix(key + counter * GOLDEN); }
+
+// Random bits as a whole number from 0 up to `count`.
+STEP int scaled(u64 bits, int count) { return __umulhi(u32(bits >> 32), u32(count)); }
+
+STEP u64 draw(Move& move) { return mix(move.random += GOLDEN); }
+
+STEP int below(Move& move, int count) { return scaled(draw(move), count); }
+
+// -log2 of a uniform number, in fixed point and linear between the powers of two.
+STEP int exponential(Move& move) {
+    const u64 bits = draw(move);
+    const int halvings = __popc(u32(bits) & ~(u32(bits) + 1));
+    return scaled(bits, 1 << FRACTION_BITS) + (halvings << FRACTION_BITS);
+}
