@@ -10,6 +10,10 @@ from typing import TYPE_CHECKING
 from gpu_sa.version import VERSION as __version__
 
 if TYPE_CHECKING:
+    from gpu_sa.analysis.evaluate import evaluate
+    from gpu_sa.analysis.results import Evaluation, Sensitivity, Sweep
+    from gpu_sa.analysis.sensitivity import sensitivity
+    from gpu_sa.analysis.sweep import sweep
     from gpu_sa.io.instance import read
     from gpu_sa.model.demand import Demand
     from gpu_sa.model.errors import BackendError, Error, InputError
@@ -22,18 +26,28 @@ __all__ = [
     "BackendError",
     "Demand",
     "Error",
+    "Evaluation",
     "InputError",
     "Plan",
     "Problem",
     "Result",
     "Route",
+    "Sensitivity",
+    "Sweep",
     "__version__",
+    "evaluate",
     "read",
+    "sensitivity",
     "solve",
+    "sweep",
     "write",
 ]
 
 _HOMES = {
+    "analysis.evaluate": ("evaluate",),
+    "analysis.results": ("Evaluation", "Sensitivity", "Sweep"),
+    "analysis.sensitivity": ("sensitivity",),
+    "analysis.sweep": ("sweep",),
     "io.instance": ("read",),
     "model.demand": ("Demand",),
     "model.errors": ("BackendError", "Error", "InputError"),

@@ -70,11 +70,15 @@ class Replay:
     """How one route would have fared on recorded days.
 
     `promised` is 1 - belief: the largest share of days on which the model lets it overflow.
+    `days` have a row for each of its stops. The others are `partial_days`; on `partial_overflows`
+    of them, the recorded orders alone overflow.
     """
 
     days: int
     overflows: int
     promised: float
+    partial_days: int = 0
+    partial_overflows: int = 0
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,14 +1,14 @@
 """The library's main function."""
 
 import logging
-import os
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from contextlib import closing
 from typing import TypeAlias
 
 from gpu_sa.engine.islands import Islands
 from gpu_sa.engine.run import Course
-from gpu_sa.model.plan import Plan, Result
+from gpu_sa.io.plans import PlanLike, id_routes
+from gpu_sa.model.plan import Result
 from gpu_sa.model.problem import Id, Problem
 from gpu_sa.solver.backends import open_backend
 from gpu_sa.solver.options import BackendName, Options
@@ -16,7 +16,6 @@ from gpu_sa.solver.search import search
 
 _log = logging.getLogger(__name__)
 
-PlanLike: TypeAlias = Plan | str | os.PathLike[str] | Iterable[Iterable[Id]]
 Progress: TypeAlias = Callable[[float, float | None], None]
 
 
@@ -64,16 +63,6 @@ def solve(
 
     with closing(open_backend(options)) as opened:
         return search(opened, problem, options, deadline, start, watch)
-
-
-def id_routes(problem: Problem, plan: PlanLike) -> list[list[Id]]:
-    if isinstance(plan, Plan):
-        return [list(route.stops) for route in plan.routes]
-    if isinstance(plan, str | os.PathLike):
-        from gpu_sa.io.plans import read_plan
-
-        return read_plan(plan, problem)
-    return [list(route) for route in plan]
 
 
 def known_nodes(problem: Problem, routes: list[list[Id]]) -> list[list[int]]:

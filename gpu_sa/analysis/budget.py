@@ -1,0 +1,115 @@
+"""One back end, one clock and one progress bar for all the searches of an analysis."""
+
+import math
+import time
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from dataclasses import fields, replace
+
+from gpu_sa.engine.batch import Backend
+from gpu_sa.engine.compilation import now
+from gpu_sa.engine.islands import Islands
+from gpu_sa.engine.run import Course
+from gpu_sa.model.errors import BackendError
+from gpu_sa.model.plan import NodeRoutes, Plan, Result, Run
+from gpu_sa.model.problem import Problem
+from gpu_sa.solver.backends import open_backend
+from gpu_sa.solver.options import Options
+from gpu_sa.solver.search import search
+from gpu_sa.solver.solve import Progress
+
+# Even when time is up, checking what was found is worth this much more.
+GRACE_SECONDS = 0.25
+
+
+class Budget:
+    """An analysis is a row of *steps*, each of which takes a share of what is left."""
+
+    backend: Backend
+
+    def __init__(self, options: Options, progress: Progress | None) -> None:
+        self.options = options.checked()
+        self.deadline = self.options.deadline_from_now()
+        self.interrupted = False
+        self.error: str | None = None
+        self.cost: float | None = None  # To show beside the progress.
+        self._progress = progress
+        self._began = now()
+        self._step = (0.0, 0.0)
+        self._seeds = 0
+
+    @property
+    def fills_time(self) -> bool:
+        """Whether the clock alone decides when the analysis ends."""
+        return self.options.iterations is None and self.deadline < math.inf
+
+    @property
+    def chains(self) -> int:
+        return self.options.chains or self.backend.parallel_chains
+
+    @contextmanager
+    def open(self) -> Iterator[None]:
+        with closing(open_backend(self.options)) as self.backend:
+            yield
+        if self._progress:
+            self._progress(1, self.cost)
+
+    @contextmanager
+    def stoppable(self) -> Iterator[None]:
+        """Ctrl-C or a failing device ends the block, and is noted."""
+        try:
+            yield
+        except KeyboardInterrupt:
+            self.interrupted = True
+        except BackendError as error:
+            if not hasattr(self, "backend"):  # It could not be opened, so nothing is known.
+                raise
+            self.error = str(error)
+
+    def step(self, share: float, reserve: float = 0) -> float:
+        """Begin a step, and return its deadline. `reserve` seconds stay for the last checks."""
+        done = self._step[1]
+        self._step = (done, done + share * (1 - done))
+        return now() + share * (self.deadline - reserve - now())
+
+    def report(self, share_of_step: float) -> None:
+        if self._progress:
+            first, last = self._step
+            done = first + share_of_step * (last - first)
+            if self.fills_time:
+                done = (now() - self._began) / (self.deadline - self._began)
+            self._progress(min(done, 1), self.cost)
+
+    def next_seed(self) -> int:
+        """The user's seed at first, and then others that no neighbouring seed shares."""
+        self._seeds += 1
+        return self.options.seed + ((self._seeds - 1) << 32)
+
+    def search(
+        self, problem: Problem, deadline: float, initial: NodeRoutes | None, iterations: int | None
+    ) -> Result:
+        def watch(course: Course, _: Islands) -> None:
+            self.cost = course.convergence[-1][1] if course.convergence else None
+            self.report(course.progress)
+
+        options = replace(self.options, iterations=iterations, seed=self.next_seed())
+        return search(self.backend, problem, options, deadline, initial, watch)
+
+    def check_deadline(self) -> float | None:
+        """The deadline as the exact check takes it."""
+        if self.deadline == math.inf:
+            return None
+        return time.monotonic() + max(self.deadline - now(), GRACE_SECONDS)
+
+
+def stop_if_cut_short(run: Run | Course) -> None:
+    """A search keeps Ctrl-C and failures to itself. Raise them, once its plans are safe."""
+    if run.interrupted:
+        raise KeyboardInterrupt
+    if run.error is not None:
+        raise BackendError(run.error)
+
+
+def as_plan(result: Result) -> Plan:
+    """Without the account of its search, which is only one of an analysis's many."""
+    return Plan(**{field.name: getattr(result, field.name) for field in fields(Plan)})

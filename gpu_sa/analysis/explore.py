@@ -1,0 +1,127 @@
+"""Chooses the sets of confirmations to try. Savings are far from additive, so it looks widely."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
+from itertools import count, islice
+
+import numpy as np
+
+from gpu_sa.analysis.budget import Budget
+from gpu_sa.analysis.ledger import NOBODY, Confirmed, Ledger
+from gpu_sa.analysis.trials import WHOLE_UP_TO_CUSTOMERS, Trial, run_trials
+from gpu_sa.engine.compilation import now
+
+MOST_SINGLES = WHOLE_UP_TO_CUSTOMERS
+_MOST_SIZES = 4  # The sizes in between are filled without a search.
+_SWAP_STAGES = 2
+_STAGE_CUSTOMERS = 4096  # A stage's trials times the customers in each.
+_REVIEWED = 16
+_REVIEW_BOOST = 2
+_MOST_BOOST = 8
+_CHECKS_SHARE = 0.08  # Of a time limit, for checking the plans that are handed back.
+
+Stage = Callable[[], Iterable[Trial]]
+
+
+class Explorer:
+    def __init__(self, ledger: Ledger, budget: Budget) -> None:
+        self._ledger, self._budget = ledger, budget
+        self._random = np.random.RandomState(np.random.MT19937(budget.next_seed()))
+        self._tried: set[Confirmed] = set()
+        self._width = _STAGE_CUSTOMERS // min(max(len(ledger.problem.ids), 32), MOST_SINGLES)
+        self._reserve = _CHECKS_SHARE * (budget.options.time_limit or 0)
+
+    def explore(self) -> None:
+        """One pass; or, to fill a time limit, more of them, on new sets and with more moves."""
+        for number in count(1):
+            stages = self._stages()
+            for done, (stage, weight, boost) in enumerate(stages):
+                share = weight / sum(later for _, later, _ in stages[done:])
+                deadline = self._budget.step(share, self._reserve)
+                if now() >= deadline:
+                    return
+                trials = list(stage())
+                boost *= min(number, _MOST_BOOST)
+                run_trials(self._ledger, self._budget, trials, deadline, boost)
+                self._ledger.settle()
+                self._budget.cost = self._ledger.cost(self._ledger.best[NOBODY])
+            if not self._budget.fills_time:
+                return
+
+    def _stages(self) -> list[tuple[Stage, int, int]]:
+        """Each with its weight in sharing the time, and a factor on its moves."""
+        most = self._ledger.most
+        stages: list[tuple[Stage, int, int]] = [(self._singles, 4, 1), *self._review(1)]
+        if most > 1:
+            sizes = sorted(set(np.linspace(2, most, _MOST_SIZES).round().astype(int).tolist()))
+            stages += [(self._probes, 1, 1)]
+            stages += [(partial(self._additions, size), 2, 1) for size in sizes]
+            stages += [(self._swaps, 2, 1)] * _SWAP_STAGES
+            stages += self._review(most)
+        return stages
+
+    def _review(self, size: int) -> list[tuple[Stage, int, int]]:
+        return [
+            (partial(stage, size), 1, _REVIEW_BOOST) for stage in (self._retries, self._controls)
+        ]
+
+    def _singles(self) -> Iterator[Trial]:
+        for node in self._ledger.candidates[:MOST_SINGLES]:
+            yield Trial(frozenset([node]), NOBODY, node)
+
+    def _retries(self, size: int) -> Iterator[Trial]:
+        """The leaders go on from their own plans, and so do any whose saving is a loss."""
+        leaders = self._ledger.leaders(size)
+        losers = [nodes for nodes in leaders[_REVIEWED:] if self._ledger.saving(nodes) < 0]
+        for confirmed, focus in [*_members(leaders), *_members(losers if size == 1 else [])]:
+            yield Trial(confirmed, confirmed, focus)
+
+    def _controls(self, size: int) -> Iterator[Trial]:
+        """Take a confirmation back: what then remains of a saving was the luck of the search."""
+        saving = [nodes for nodes in self._ledger.leaders(size) if self._ledger.saving(nodes) > 0]
+        for confirmed, focus in _members(saving):
+            yield Trial(NOBODY, confirmed, focus)
+
+    def _probes(self) -> Iterator[Trial]:
+        """Confirm too many. The plan may need only a few of them, none of whom saves alone."""
+        ranking = self._ledger.ranking()
+        size = min(2 * self._ledger.most, len(ranking), MOST_SINGLES)
+        chances = 1 / (np.arange(len(ranking)) + size)
+        for _ in range(self._width // 2):
+            nodes = self._random.choice(ranking, size, replace=False, p=chances / chances.sum())
+            yield Trial(frozenset(nodes.tolist()), NOBODY, int(nodes[0]))
+
+    def _additions(self, size: int) -> Iterator[Trial]:
+        """The best smaller sets, each with one more."""
+        ledger = self._ledger
+        smaller = max(len(confirmed) for confirmed in ledger.best if len(confirmed) < size)
+        if smaller < size - 1:
+            ledger.widen(ledger.leaders(smaller)[0], size - 1)
+        return self._extended([(nodes, nodes) for nodes in ledger.leaders(size - 1)])
+
+    def _swaps(self) -> Iterator[Trial]:
+        """The best full sets, each with one exchanged for another."""
+        leaders = self._ledger.leaders(self._ledger.most)
+        weakest = self._ledger.ranking()[::-1]
+        cores = ((nodes - {node}, nodes) for nodes in leaders for node in weakest if node in nodes)
+        return self._extended(list(islice(cores, self._width)))
+
+    def _extended(self, cores: Sequence[tuple[Confirmed, Confirmed]]) -> Iterator[Trial]:
+        """New sets from (core, set to start from) and a candidate, the best of both first."""
+        ranking = self._ledger.ranking()
+        if len(ranking) > MOST_SINGLES and cores:
+            ranking = [node for node in ranking if node not in cores[0][0]][:MOST_SINGLES]
+        # Half a rank down the sets counts like several down the candidates, who tell less.
+        order = np.outer(np.arange(len(cores)) + 1, np.arange(len(ranking)) + 8)
+        wanted = self._width
+        for index in np.argsort(order, axis=None, kind="stable").tolist():
+            (core, start), node = cores[index // len(ranking)], ranking[index % len(ranking)]
+            if node not in core and (confirmed := core | {node}) not in self._tried:
+                self._tried.add(confirmed)
+                yield Trial(confirmed, start, node)
+                if not (wanted := wanted - 1):
+                    return
+
+
+def _members(leaders: Iterable[Confirmed]) -> Iterator[tuple[Confirmed, int]]:
+    return islice(((nodes, node) for nodes in leaders for node in sorted(nodes)), _REVIEWED)

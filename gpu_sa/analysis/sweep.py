@@ -1,0 +1,218 @@
+"""Cost against one parameter.
+
+Each case is searched twice: on its own, and then from the best plan that any search has found and
+that it allows. At the end each takes the best such plan again, which makes the curve monotone
+wherever Propositions 1 to 4 of Helal et al. say that the optimum is.
+"""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+from gpu_sa.analysis.budget import Budget, as_plan, stop_if_cut_short
+from gpu_sa.analysis.results import Point, Sweep
+from gpu_sa.engine.compilation import now
+from gpu_sa.engine.instance import encode
+from gpu_sa.engine.schedule import default_iterations
+from gpu_sa.io.plans import PlanLike, id_routes
+from gpu_sa.model.check import check_plan, route_allowed
+from gpu_sa.model.errors import InputError
+from gpu_sa.model.numbers import Number, exact, show
+from gpu_sa.model.plan import NodeRoutes, Plan, node_routes
+from gpu_sa.model.problem import Problem
+from gpu_sa.solver.options import BackendName, Options
+from gpu_sa.solver.search import cost_of
+from gpu_sa.solver.solve import Progress, known_nodes
+
+PARAMETERS = ("beta", "beta-pl", "capacity", "alpha", "gamma")
+_PASSES = 2
+_DEFAULT_SOLVES = 4  # By default, a sweep makes at most the moves of so many calls of `solve`.
+
+
+def sweep(
+    problem: Problem,
+    over: str,
+    values: Iterable[Number],
+    *,
+    backend: BackendName = "auto",
+    chains: int | None = None,
+    iterations: int | None = None,
+    time_limit: float | None = None,
+    cooperate: bool | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    initial: PlanLike | None = None,
+    progress: Progress | None = None,
+) -> Sweep:
+    """Find a plan for each of `values` of one parameter, in the order given.
+
+    Ctrl-C, or a device that fails in mid-run, returns what is known so far. The arguments that are
+    not listed here are those of `solve`.
+
+    Args:
+        problem: Gives every other parameter.
+        over: "beta", "beta-pl", "capacity", "alpha" or "gamma".
+        values: One for each point.
+        iterations: Moves for each chain in each search. A point is searched twice.
+        time_limit: Seconds for the whole sweep.
+    """
+    options = Options(backend, chains, iterations, time_limit, cooperate, seed, threads)
+    budget = Budget(options, progress)
+    over = _checked_parameter(problem, over)
+    numbers = _checked_values(values, over)
+    cases = _Cases(problem, budget)
+    points = [cases.add(**_change(problem, over, number)) for number in numbers]
+    worst_case = cases.add(beta=0, beta_pl=0)
+    trusting = cases.add(demands=problem.stated, alpha=None, gamma=None)
+    start = None if initial is None else known_nodes(problem, id_routes(problem, initial))
+    with budget.stoppable(), budget.open():
+        cases.search(start)
+    with budget.stoppable():
+        cases.share_plans()
+    return Sweep(
+        problem,
+        over,
+        tuple(cases.point(number, case) for number, case in zip(numbers, points, strict=True)),
+        trusting.plan,
+        worst_case.plan,
+        budget.interrupted,
+        budget.error,
+    )
+
+
+@dataclass
+class _Case:
+    """A problem to solve: a point's, or one for comparison."""
+
+    problem: Problem
+    plan: Plan | None = None
+    reason: str | None = None
+    impossible: bool = False
+    seen: int = 0  # So many of the plans found have been tried on it.
+
+
+class _Cases:
+    def __init__(self, problem: Problem, budget: Budget) -> None:
+        self._problem, self._budget = problem, budget
+        self._cases: dict[object, _Case] = {}
+        self._found: list[Plan] = []
+        self._overhead = 0.0  # Seconds that the last search spent on set-up and checks.
+
+    def add(self, **changes: Any) -> _Case:
+        changed = self._problem.replace(**changes)
+        changed.distances = self._problem.distances  # One matrix serves all.
+        key = changed.demands, changed.capacity, changed.beta, changed.beta_pl
+        return self._cases.setdefault(key, _Case(changed))
+
+    def search(self, start: NodeRoutes | None) -> None:
+        budget, cases = self._budget, list(self._cases.values())
+        turns = cases * _PASSES
+        iterations = self._iterations(len(turns))
+        for turn, case in enumerate(turns):
+            # The last checks take up to about half a search's overhead for each case.
+            reserve = self._overhead * len(cases) / 2
+            if turn and now() + self._overhead + reserve > budget.deadline:
+                break
+            if not case.impossible:
+                ahead = sum(not later.impossible for later in turns[turn:])
+                deadline = budget.step(1 / ahead, reserve)
+                if turn >= len(cases):
+                    self._borrow(case)
+                routes = start if case.plan is None else node_routes(case.plan)
+                self._search(case, deadline, routes, iterations)
+
+    def share_plans(self) -> None:
+        for case in self._cases.values():
+            self._borrow(case)
+
+    def point(self, value: Fraction, case: _Case) -> Point:
+        stopped = self._budget.interrupted or self._budget.error is not None
+        cause = "the sweep was stopped" if stopped else "the time ran out"
+        reason = case.reason or f"{cause} before this value was searched"
+        return Point(float(value), case.plan, reason if case.plan is None else None)
+
+    def _iterations(self, searches: int) -> int | None:
+        budget = self._budget
+        if budget.options.iterations is not None or budget.fills_time:
+            return budget.options.iterations
+        usual = default_iterations(encode(self._problem), budget.chains)
+        return usual * _DEFAULT_SOLVES // max(searches, _DEFAULT_SOLVES)
+
+    def _search(
+        self, case: _Case, deadline: float, start: NodeRoutes | None, iterations: int | None
+    ) -> None:
+        began = now()
+        result = self._budget.search(case.problem, deadline, start, iterations)
+        case.reason, case.impossible = result.reason, result.status == "infeasible"
+        if not case.impossible:
+            self._overhead = now() - began - result.run.search_seconds
+        if cost_of(result) < _cost(case):
+            case.plan = as_plan(result)
+            self._found.append(case.plan)
+        stop_if_cut_short(result.run)
+
+    def _borrow(self, case: _Case) -> None:
+        """Take the cheapest plan found that is allowed in this case."""
+        for other in sorted(self._found[case.seen :], key=cost_of):
+            if case.impossible or cost_of(other) >= _cost(case):
+                break
+            routes, deadline = node_routes(other), self._budget.check_deadline()
+            if all(route_allowed(case.problem, route, deadline) for route in routes):
+                plan = check_plan(case.problem, routes, deadline)
+                case.plan = plan if plan.status == "feasible" else case.plan
+        case.seen = len(self._found)
+
+
+def _cost(case: _Case) -> float:
+    return float("inf") if case.plan is None else cost_of(case.plan)
+
+
+def _checked_parameter(problem: Problem, over: str) -> str:
+    name = "beta-pl" if over == "beta_pl" else over
+    if name not in PARAMETERS:
+        raise InputError(f"over must be one of {', '.join(PARAMETERS)}, not {over!r}")
+    if name in ("alpha", "gamma"):
+        if problem.alpha is None:
+            raise InputError(
+                f"a sweep over {name} needs both alpha and gamma: give --alpha and --gamma, and "
+                f"the values will take the place of --{name}"
+            )
+        if problem.replace(alpha=0, gamma=1).demands == problem.replace(alpha=1).demands:
+            raise InputError(
+                f"{name} changes nothing here: it only applies to stated demands, not to those "
+                "from --demands or --history. Sweep over beta or capacity instead"
+            )
+    return name
+
+
+def _checked_values(values: Iterable[Number], over: str) -> list[Fraction]:
+    if isinstance(values, str) or not isinstance(values, Iterable):
+        raise InputError(f"values must be a list of numbers, such as [0.05, 0.1], not {values!r}")
+    if not (numbers := [exact(value, f"a value of {over}") for value in values]):
+        raise InputError(f"a sweep needs at least one value of {over}")
+    return numbers
+
+
+def _change(problem: Problem, over: str, value: Fraction) -> dict[str, Fraction]:
+    """The argument of `Problem` that makes a point. Refuses betas in the wrong order."""
+    if over == "beta-pl" and problem.beta < value <= 1:
+        raise InputError(
+            f"beta-pl ({show(value)}) must not be above beta ({show(problem.beta)}): "
+            "drop that value, or raise --beta"
+        )
+    if over == "beta" and 0 <= value < problem.beta_pl and _has_own_beta_pl(problem):
+        raise InputError(
+            f"beta ({show(value)}) must not be below beta-pl ({show(problem.beta_pl)}): "
+            "drop that value, lower --beta-pl, or leave it out so that it follows beta"
+        )
+    return {over.replace("-", "_"): value}
+
+
+def _has_own_beta_pl(problem: Problem) -> bool:
+    """Unless it was given, beta-pl follows beta."""
+    try:
+        problem.replace(beta=0)
+    except InputError:
+        return True
+    return False
