@@ -2,8 +2,9 @@
 
 import math
 from dataclasses import dataclass
-from typing import Literal, Self, get_args
+from typing import Any, Literal, Self, get_args
 
+from gpu_sa.cluster.choice import Cluster, checked_cluster, cluster_name
 from gpu_sa.engine.compilation import now
 from gpu_sa.model.errors import InputError
 from gpu_sa.model.numbers import positive, whole
@@ -26,6 +27,7 @@ class Options:
     seed: int = 0
     threads: int | None = None
     top: int = 5
+    cluster: "Cluster | None" = None
 
     def checked(self) -> Self:
         if self.backend not in get_args(BackendName):
@@ -41,7 +43,12 @@ class Options:
             seed=whole(self.seed, "seed", 0),
             threads=_count(self.threads, "threads", 1, MAX_THREADS),
             top=whole(self.top, "top", 0),
+            cluster=None if self.cluster is None else checked_cluster(self.cluster),
         )
+
+    def settings(self) -> dict[str, Any]:
+        """As plain JSON, in which a Dask client is its scheduler's address."""
+        return vars(self) | {"cluster": self.cluster and cluster_name(self.cluster)}
 
     def deadline_from_now(self) -> float:
         return math.inf if self.time_limit is None else now() + self.time_limit

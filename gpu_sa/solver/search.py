@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import asdict, fields, replace
+from dataclasses import fields, replace
 
 from gpu_sa.cpu.savings import savings_routes
 from gpu_sa.engine import schedule
@@ -38,7 +38,7 @@ def search(
     """All of it ends by `deadline`, on the clock of `compilation.now`."""
     if reason := why_impossible(problem):
         no_run = Run(backend=backend.name, chains=0, iterations=0, search_seconds=0)
-        settings = asdict(replace(options, backend=backend.name))  # type: ignore[arg-type]
+        settings = options.settings() | {"backend": backend.name}
         return Result(
             problem=problem, status="infeasible", reason=reason, run=no_run, settings=settings
         )
@@ -74,7 +74,7 @@ def search(
             costs=_costs(islands, chains),
             convergence=tuple(course.convergence),
         ),
-        settings=asdict(options) | {"backend": backend.name},
+        settings=options.settings() | {"backend": backend.name},
     )
 
 

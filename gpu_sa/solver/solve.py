@@ -5,9 +5,11 @@ from collections.abc import Callable
 from contextlib import closing
 from typing import TypeAlias
 
+from gpu_sa.cluster.choice import Cluster
 from gpu_sa.engine.islands import Islands
 from gpu_sa.engine.run import Course
 from gpu_sa.io.plans import PlanLike, id_routes
+from gpu_sa.io.source import FilePath
 from gpu_sa.model.plan import Result
 from gpu_sa.model.problem import Id, Problem
 from gpu_sa.solver.backends import open_backend
@@ -31,6 +33,8 @@ def solve(
     threads: int | None = None,
     top: int = 5,
     initial: PlanLike | None = None,
+    cluster: "Cluster | None" = None,
+    checkpoint: FilePath | None = None,
     progress: Progress | None = None,
 ) -> Result:
     """Find a cheap plan in which every route is allowed.
@@ -49,10 +53,15 @@ def solve(
         threads: CPU threads; by default, all that the process may use.
         top: How many of the best chains to list.
         initial: A plan, a plan's file, or routes as lists of ids, to start from.
+        cluster: A Dask scheduler's address; a `distributed.Client`, which is left open; "local"
+            for a worker on each GPU; or "local:N" for N CPU workers. `backend` and `threads`
+            then say what each worker uses.
+        checkpoint: A file in which to keep saving the best plan. If it exists, the search carries
+            on from it.
         progress: Called after each round with the share done and the best cost so far.
     """
     options = Options(
-        backend, chains, iterations, time_limit, cooperate, seed, threads, top
+        backend, chains, iterations, time_limit, cooperate, seed, threads, top, cluster
     ).checked()
     deadline = options.deadline_from_now()
     start = None if initial is None else known_nodes(problem, id_routes(problem, initial))
