@@ -3,6 +3,7 @@
 from enum import IntEnum
 from typing import NamedTuple
 
+from gpu_sa.cli import terminal
 from gpu_sa.cli.signals import Signals
 
 
@@ -17,3 +18,12 @@ class Status(IntEnum):
     BAD_INPUT = 2
     NO_PLAN = 3
     INTERRUPTED = 130
+
+
+def conclude(objections: list[str], faults: list[str]) -> Status:
+    """Says on standard error why the status is not 0. An objection is why no plan is allowed."""
+    for objection in objections:
+        terminal.note(objection)
+    for fault in faults:
+        terminal.error(fault)
+    return Status.FAULT if faults else Status.NO_PLAN if objections else Status.DONE

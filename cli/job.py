@@ -1,23 +1,23 @@
 """What the commands that work on a problem share: read, keep the time, print and write."""
 
-from collections.abc import Callable, Iterator
+import os
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from gpu_sa.cli import terminal
-from gpu_sa.cli.invocation import Invocation, Status
-from gpu_sa.cli.options import OutputOptions, ProblemOptions, SearchOptions, given
-from gpu_sa.cli.progress import progress_bar
-from gpu_sa.cli.views.page import Page
-
 import gpu_sa
 from gpu_sa import report
 from gpu_sa.analysis.results import Sweep
+from gpu_sa.cli import terminal
+from gpu_sa.cli.invocation import Invocation, Status, conclude
+from gpu_sa.cli.options import OutputOptions, ProblemOptions, SearchOptions, given
+from gpu_sa.cli.progress import progress_bar
+from gpu_sa.cli.views.page import View, render
 from gpu_sa.engine.compilation import now
-from gpu_sa.io.plan_json import json_text
-from gpu_sa.model.errors import Error
+from gpu_sa.io.atomic import check_writable
+from gpu_sa.model.errors import Error, InputError
 from gpu_sa.model.numbers import positive
 from gpu_sa.model.plan import Result
 from gpu_sa.report.outcome import Outcome, baseline, has_plan
@@ -47,11 +47,21 @@ class Job:
     ) -> None:
         self._started, self._signals = invocation
         self._json, self._paths = output.json, list(dict.fromkeys(output.output or ()))
-        self._time_limit: float | None = None
+        self._settings: dict[str, Any] = {}  # What the library knows only in another form.
         self.problem = gpu_sa.read(instance, **given(problem))
-        self.inputs = (instance, problem.demands, problem.history, problem.matrix, *other_inputs)
+        self._inputs = (instance, problem.demands, problem.history, problem.matrix, *other_inputs)
         for path in self._paths:
-            report.check_output(path, kind, self.problem, self.inputs)
+            report.check_output(path, kind, self.problem, self._inputs)
+
+    def checkpoint(self, path: str | None) -> dict[str, str]:
+        """The library's argument for a checkpoint, which is checked like an output."""
+        self._settings["checkpoint"] = path
+        if path is None:
+            return {}
+        check_writable(path, self._inputs)
+        if os.path.realpath(path) in map(os.path.realpath, self._paths):
+            raise InputError(f"{path}: the checkpoint and an output need different files")
+        return {"checkpoint": path}
 
     @contextmanager
     def searching(self, options: SearchOptions) -> Iterator[dict[str, Any]]:
@@ -66,20 +76,20 @@ class Job:
                 show(share, cost)
 
             arguments = given(options) | {"progress": progress}
+            self._settings |= {"initial": options.initial, "cluster": options.cluster}
             if options.time_limit is not None:
-                self._time_limit = float(positive(options.time_limit, "time-limit"))
-                left = self._started + self._time_limit - now() - self._closing_seconds()
+                limit = float(positive(options.time_limit, "time-limit"))
+                self._settings["time_limit"] = limit
+                left = self._started + limit - now() - self._closing_seconds()
                 arguments["time_limit"] = max(left, _SHORTEST_TIME_LIMIT)
             yield arguments
             self._signals.defer()
 
-    def finish(self, outcome: Outcome, view: Callable[[Page, Any], None]) -> Status:
+    def finish(self, outcome: Outcome, view: View[Any]) -> Status:
         """Files come first, since a pager may hold up the printing for ever."""
         self._signals.defer()
         if isinstance(outcome, Result):
-            outcome = replace(
-                outcome, settings={**outcome.settings, "time_limit": self._time_limit}
-            )
+            outcome = self._with_all_settings(outcome)
         failures = {path: _write(outcome, path) for path in self._paths}
         errors = [failure for failure in failures.values() if failure]
         try:
@@ -91,12 +101,16 @@ class Job:
             terminal.note(f"Wrote {', '.join(written)}.")
         return _status(outcome, errors)
 
-    def _print(self, outcome: Outcome, view: Callable[[Page, Any], None]) -> None:
-        if self._json:
-            text = json_text(report.document(outcome))
-        else:
-            view(page := Page(), outcome)
-            text = page.text()
+    def _with_all_settings(self, result: Result) -> Result:
+        settings = {**result.settings, **self._settings}
+        if settings["backend"] == "cpu" and not settings["cluster"]:
+            from gpu_sa.cpu.backend import usable_threads
+
+            settings["threads"] = settings["threads"] or usable_threads()
+        return replace(result, settings=settings)
+
+    def _print(self, outcome: Outcome, view: View[Any]) -> None:
+        text = render(outcome, view, self._json, report.document)
         self._signals.defer(_STALLED_READER_SECONDS)
         terminal.result(text)
 
@@ -120,18 +134,12 @@ def _write(outcome: Outcome, path: str) -> str | None:
 
 
 def _status(outcome: Outcome, errors: list[str]) -> Status:
-    """Says on standard error why the status is not 0."""
     ending = outcome.run if isinstance(outcome, Result) else outcome
     if getattr(ending, "interrupted", False):
         terminal.note("Interrupted: the search ended early.")
     if failure := getattr(ending, "error", None):
         errors = [f"the search ended early: {failure}", *errors]
-    objections = _objections(outcome)
-    for objection in objections:
-        terminal.note(objection)
-    for error in errors:
-        terminal.error(error)
-    return Status.FAULT if errors else Status.NO_PLAN if objections else Status.DONE
+    return conclude(_objections(outcome), errors)
 
 
 def _objections(outcome: Outcome) -> list[str]:

@@ -11,7 +11,6 @@ from typing import NoReturn
 from gpu_sa.cli import terminal
 from gpu_sa.cli.invocation import Invocation, Status
 from gpu_sa.cli.signals import Signals
-
 from gpu_sa.engine.compilation import now
 from gpu_sa.model.errors import Error, InputError
 
@@ -42,6 +41,7 @@ def run(arguments: Sequence[str], started: float, exiting: bool = False) -> int:
 
 def _dispatch(arguments: Sequence[str], invocation: Invocation) -> int:
     import typer  # Only now, so that Ctrl-C is already quiet.
+
     from gpu_sa.cli.app import app
 
     try:
@@ -49,7 +49,7 @@ def _dispatch(arguments: Sequence[str], invocation: Invocation) -> int:
         return int(app(words, prog_name="gpu-sa", standalone_mode=False, obj=invocation) or 0)
     except typer.TyperException as error:
         context = getattr(error, "ctx", None)
-        terminal.error(error.format_message())
+        terminal.error(error.format_message().replace("\n\t", " "))  # A list of choices.
         terminal.note(f"See '{context.command_path if context else 'gpu-sa'} --help'.")
         return Status.BAD_INPUT
 

@@ -10,7 +10,7 @@ from typing import Annotated, Any, Literal
 import typer
 
 
-def option(panel: str, metavar: str | None, help: str, *flags: str, default: str = "") -> Any:
+def option(panel: str, metavar: str, help: str, *flags: str, default: str = "") -> Any:
     """`default` only describes what the library does when the option is not given."""
     described = f"{help} *Default: {default}.*" if default else help
     return typer.Option(
@@ -33,6 +33,7 @@ _fleet = partial(option, "Fleet and roads")
 search_option = partial(option, "Search")
 output_option = partial(option, "Output")
 Text = str | None
+NO_VALUE = " "  # For a switch, which the help would otherwise show with "<bool>".
 
 Instance = Annotated[
     str,
@@ -42,20 +43,9 @@ Instance = Annotated[
         "`id,lat,lon,demand` and a row `depot`; or a VRPLIB file.",
     ),
 ]
-Chains = Annotated[
-    Text, search_option("N", "How many searches run side by side.", default="what fills the device")
+Json = Annotated[
+    bool, output_option(NO_VALUE, "Print one JSON document instead of tables.", "--json")
 ]
-Iterations = Annotated[
-    Text, search_option("N", "Moves for each chain; 0 gives the starting plan.", default="by size")
-]
-Seed = Annotated[
-    Text,
-    search_option(
-        "N", "The same seed, chains and iterations give the same plan anywhere.", default="0"
-    ),
-]
-Threads = Annotated[Text, search_option("N", "CPU threads.", default="all")]
-Json = Annotated[bool, output_option(None, "Print one JSON document instead of tables.", "--json")]
 
 
 @dataclass(frozen=True)
@@ -138,7 +128,23 @@ class ProblemOptions:
 
 
 @dataclass(frozen=True)
-class SearchOptions:
+class WorkOptions:
+    chains: Annotated[
+        Text, search_option("N", "How many searches run side by side.", default="fill the device")
+    ] = None
+    iterations: Annotated[
+        Text,
+        search_option("N", "Moves for each chain; 0 gives the starting plan.", default="by size"),
+    ] = None
+    seed: Annotated[
+        Text,
+        search_option("N", "The same seed, chains and iterations give the same plan.", default="0"),
+    ] = None
+    threads: Annotated[Text, search_option("N", "CPU threads.", default="all")] = None
+
+
+@dataclass(frozen=True)
+class SearchOptions(WorkOptions):
     time_limit: Annotated[
         Text, search_option("S", "Seconds for the whole command, but for the one-time compilation.")
     ] = None
@@ -151,16 +157,15 @@ class SearchOptions:
             "NAME", "`cpu`, `cuda`, or `auto` for a working GPU, else the CPU.", default="auto"
         ),
     ] = None
-    chains: Chains = None
-    iterations: Iterations = None
     cooperate: Annotated[
         bool | None,
         search_option(
-            None, "Whether chains share progress.", "--cooperate/--independent", default="by size"
+            NO_VALUE,
+            "Whether chains share progress.",
+            "--cooperate/--independent",
+            default="by size",
         ),
     ] = None
-    seed: Seed = None
-    threads: Threads = None
     cluster: Annotated[
         Text,
         search_option(

@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from gpu_sa.cli import terminal
-
 from gpu_sa.report.wording import amount
 
 

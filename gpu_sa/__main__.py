@@ -2,4 +2,5 @@
 
 from gpu_sa.cli.main import main
 
-raise SystemExit(main())
+if __name__ == "__main__":
+    main()

@@ -3,9 +3,9 @@
 from typing import Annotated
 
 import typer
-from gpu_sa.cli.options import Instance, OutputOptions, ProblemOptions, Text, argument, option
 
 import gpu_sa
+from gpu_sa.cli.options import Instance, OutputOptions, ProblemOptions, Text, argument, option
 
 PlanFile = Annotated[
     str, argument("PLAN", "Our `.json`, a table `route,stop,id`, or a CVRPLIB `.sol`.")
@@ -34,10 +34,9 @@ def evaluate(
 
     Example: `gpu-sa evaluate customers.csv plan.csv --capacity 900 --history orders.csv`
     """
+    from gpu_sa.analysis.results import Evaluation
     from gpu_sa.cli.job import Job
     from gpu_sa.cli.views.evaluation import show_evaluation
-
-    from gpu_sa.analysis.results import Evaluation
 
     job = Job(context.obj, Evaluation, instance, problem, output, plan, actual)
     return job.finish(gpu_sa.evaluate(job.problem, plan, actual=actual), show_evaluation)

@@ -3,9 +3,9 @@
 from typing import Annotated
 
 import typer
-from gpu_sa.cli.options import Instance, OutputOptions, ProblemOptions, SearchOptions, Text, option
 
 import gpu_sa
+from gpu_sa.cli.options import Instance, OutputOptions, ProblemOptions, SearchOptions, Text, option
 
 Confirm = Annotated[
     Text, option("Sensitivity", "K", "How many customers you can ask to confirm.", default="3")
@@ -25,10 +25,9 @@ def sensitivity(
 
     Example: `gpu-sa sensitivity town.vrp --demands demands.csv --confirm 3`
     """
+    from gpu_sa.analysis.results import Sensitivity
     from gpu_sa.cli.job import Job
     from gpu_sa.cli.views.sensitivity import show_sensitivity
-
-    from gpu_sa.analysis.results import Sensitivity
 
     job = Job(context.obj, Sensitivity, instance, problem, output, search.initial)
     with job.searching(search) as arguments:

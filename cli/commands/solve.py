@@ -1,12 +1,12 @@
 """`gpu-sa solve`."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
-from gpu_sa.cli import options
-from gpu_sa.cli.options import Instance, OutputOptions, ProblemOptions, SearchOptions, Text
 
 import gpu_sa
+from gpu_sa.cli import options
+from gpu_sa.cli.options import Instance, OutputOptions, ProblemOptions, SearchOptions, Text
 
 Top = Annotated[
     str, options.output_option("N", "How many of the best chains to list.", default="5")
@@ -35,12 +35,8 @@ def solve(
     from gpu_sa.cli.job import Job
     from gpu_sa.cli.views.plan import show_result
 
-    from gpu_sa.io.atomic import check_writable
-
     job = Job(context.obj, gpu_sa.Result, instance, problem, output, search.initial)
-    if checkpoint is not None:
-        check_writable(checkpoint, job.inputs)
+    extras: dict[str, Any] = {"top": top, **job.checkpoint(checkpoint)}
     with job.searching(search) as arguments:
-        arguments |= {"top": top} | ({} if checkpoint is None else {"checkpoint": checkpoint})
-        result = gpu_sa.solve(job.problem, **arguments)
+        result = gpu_sa.solve(job.problem, **arguments, **extras)
     return job.finish(result, show_result)

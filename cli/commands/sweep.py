@@ -1,11 +1,12 @@
 """`gpu-sa sweep`."""
 
+from dataclasses import replace
 from typing import Annotated, Literal
 
 import typer
-from gpu_sa.cli.options import Instance, OutputOptions, ProblemOptions, SearchOptions, option
 
 import gpu_sa
+from gpu_sa.cli.options import Instance, OutputOptions, ProblemOptions, SearchOptions, option
 
 Over = Annotated[
     Literal["beta", "beta-pl", "capacity", "alpha", "gamma"],
@@ -27,12 +28,16 @@ def sweep(
 
     Example: `gpu-sa sweep town.vrp --demands demands.csv --over beta --values 0,0.05,0.2`
     """
+    from gpu_sa.analysis.results import Sweep
     from gpu_sa.cli.job import Job
     from gpu_sa.cli.views.sweep import show_sweep
 
-    from gpu_sa.analysis.results import Sweep
-
     listed = [value.strip() for value in values.split(",")]
+    # Alpha and gamma go together, but there is no point in typing the one that varies.
+    if over == "alpha" and problem.gamma:
+        problem = replace(problem, alpha=problem.alpha or listed[0])
+    if over == "gamma" and problem.alpha:
+        problem = replace(problem, gamma=problem.gamma or listed[0])
     job = Job(context.obj, Sweep, instance, problem, output, search.initial)
     with job.searching(search) as arguments:
         outcome = gpu_sa.sweep(job.problem, over, listed, **arguments)

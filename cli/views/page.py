@@ -1,13 +1,30 @@
 """Sentences and tables, laid out for standard output. Nothing here is read as markup."""
 
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import asdict
+from typing import Any, TypeAlias, TypeVar
 
-from gpu_sa.cli.terminal import literal
 from rich import box
 from rich.console import Console, RenderableType
 from rich.table import Table
 from rich.text import Text
+
+from gpu_sa.cli.terminal import literal
+from gpu_sa.io.plan_json import FORMAT_VERSION, json_text
+
+T = TypeVar("T")
+View: TypeAlias = Callable[["Page", T], None]
+
+
+def render(
+    findings: T, view: View[T], json: bool, document: Callable[[Any], dict[str, Any]] = asdict
+) -> str:
+    """All that a command prints on standard output."""
+    if json:
+        return json_text({"format_version": FORMAT_VERSION} | document(findings))
+    view(page := Page(), findings)
+    return page.text()
 
 
 class Page:

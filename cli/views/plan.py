@@ -1,10 +1,12 @@
 """A problem, its routes and the search that found them."""
 
+import math
 from collections.abc import Iterable
+from fractions import Fraction
+from itertools import count
 from statistics import median
 
 from gpu_sa.cli.views.page import Page
-
 from gpu_sa.model.numbers import show
 from gpu_sa.model.plan import Plan, Result, Route, Run
 from gpu_sa.model.problem import Id, Problem
@@ -48,7 +50,7 @@ def show_routes(page: Page, plan: Plan) -> None:
     )
     page.table(
         ("Route", "Distance", "Load", "Belief", "Plausibility", "Stops"),
-        (_route_row(number, route) for number, route in enumerate(plan.routes, 1)),
+        (_route_row(number, route, plan.problem) for number, route in enumerate(plan.routes, 1)),
         words=["Stops"],
     )
 
@@ -70,14 +72,27 @@ def cost_and_vehicles(plan: Plan) -> str:
     return f"{cost} with {counted(len(plan.routes), 'vehicle')}"
 
 
+def against(chance: float, beta: Fraction) -> str:
+    """`safety`, with more digits where rounding down would make an allowed route look refused."""
+    figure = Fraction(repr(chance))
+    if figure < 1 - beta or _floor(figure, 3) >= 1 - beta:
+        return safety(chance)
+    digits = next(digits for digits in count(4) if _floor(figure, digits) >= 1 - beta)
+    return f"{float(100 * _floor(figure, digits))}%"
+
+
 def listed(ids: Iterable[Id]) -> str:
     return ", ".join(map(str, ids))
 
 
-def _route_row(number: int, route: Route) -> tuple[object, ...]:
+def _floor(figure: Fraction, digits: int) -> Fraction:
+    return Fraction(math.floor(figure * 10**digits), 10**digits)
+
+
+def _route_row(number: int, route: Route, problem: Problem) -> tuple[object, ...]:
     least, most = map(amount, route.load)
     load = least if least == most else f"{least} to {most}"
-    chances = safety(route.belief), safety(route.plausibility)
+    chances = against(route.belief, problem.beta), against(route.plausibility, problem.beta_pl)
     return number, amount(route.distance), load, *chances, listed(route.stops)
 
 

@@ -1,9 +1,8 @@
 """Whose orders are worth confirming."""
 
+from gpu_sa.analysis.results import Sensitivity
 from gpu_sa.cli.views.page import Page
 from gpu_sa.cli.views.plan import cost_and_vehicles, listed, show_problem
-
-from gpu_sa.analysis.results import Sensitivity
 from gpu_sa.report.wording import amount
 
 _MOST_LISTED = 20

@@ -1,9 +1,8 @@
 """Cost against one parameter."""
 
-from gpu_sa.cli.views.page import Page
-from gpu_sa.cli.views.plan import cost_and_vehicles, show_problem
-
 from gpu_sa.analysis.results import Point, Sweep
+from gpu_sa.cli.views.page import Page
+from gpu_sa.cli.views.plan import against, cost_and_vehicles, show_problem
 from gpu_sa.model.numbers import show
 from gpu_sa.report.outcome import references
 from gpu_sa.report.wording import amount, safety
@@ -27,5 +26,6 @@ def _point_row(point: Point) -> tuple[object, ...]:
     plan = point.plan
     if plan is None or plan.cost is None or plan.belief is None:
         return show(point.value), "no plan"
-    beliefs = safety(min(route.belief for route in plan.routes)), safety(plan.belief)
+    weakest = min(route.belief for route in plan.routes)
+    beliefs = against(weakest, plan.problem.beta), safety(plan.belief)
     return show(point.value), amount(plan.cost), len(plan.routes), *beliefs

@@ -1,0 +1,103 @@
+"""Finds out which back ends work on this machine, by trying each."""
+
+import platform
+from contextlib import closing, suppress
+from dataclasses import dataclass
+from importlib import metadata
+from importlib.util import find_spec
+from typing import Any, Literal
+
+from gpu_sa.cpu.backend import usable_threads
+from gpu_sa.cuda.device import device_count
+from gpu_sa.model.errors import BackendError
+from gpu_sa.model.plan import Result
+from gpu_sa.model.problem import Problem
+from gpu_sa.solver.backends import open_cuda
+from gpu_sa.solver.bench import completed
+from gpu_sa.solver.probe import made_up_problem
+from gpu_sa.solver.solve import solve
+from gpu_sa.version import VERSION
+
+_LIBRARIES = ("numpy", "numba", "cupy-cuda12x", "cupy-cuda13x", "distributed")
+_GPU_NEEDS = (
+    "It takes an NVIDIA GPU of compute capability 7.5 or later, its driver, and the extra that "
+    "matches the CUDA version which nvidia-smi shows."
+)
+
+
+@dataclass(frozen=True)
+class Finding:
+    """A back end is "missing" if it is not there, and "failed" if it is but does not work."""
+
+    name: str
+    status: Literal["works", "missing", "failed"]
+    details: str
+
+
+@dataclass(frozen=True)
+class Diagnosis:
+    """`auto` is the back end that a search takes by default."""
+
+    versions: dict[str, str]
+    backends: list[Finding]
+    auto: str
+
+
+def diagnose() -> Diagnosis:
+    cpu, cuda, cluster = _cpu(), _cuda(), _cluster()
+    return Diagnosis(_versions(), [cpu, cuda, cluster], "cuda" if cuda.status == "works" else "cpu")
+
+
+def _versions() -> dict[str, str]:
+    versions = {"gpu-sa": VERSION, "python": platform.python_version()}
+    for name in _LIBRARIES:
+        with suppress(metadata.PackageNotFoundError):
+            versions[name] = metadata.version(name)
+    return versions
+
+
+def _cpu() -> Finding:
+    # Two customers fill a vehicle, and the best plan pairs the two that are farthest out.
+    on_a_road = Problem([1] * 4, 2, coordinates=[(10 * place, 0) for place in range(5)])
+    if _short_search(on_a_road, initial=[[1, 3], [2, 4]]).cost != 2 * 40 + 2 * 20:
+        return Finding("cpu", "failed", "It misses the best plan for four customers.")
+    if not _repeats(threads=max(usable_threads(), 2)):
+        return Finding("cpu", "failed", "Several threads give another plan than one.")
+    details = f"Threads: {usable_threads()}. It finds a known best plan, and repeats its plans."
+    return Finding("cpu", "works", details)
+
+
+def _cuda() -> Finding:
+    try:
+        device_count()
+    except BackendError as error:
+        return Finding("cuda", "missing", f"{error}. {_GPU_NEEDS}")
+    try:
+        with closing(open_cuda()) as gpu:
+            return Finding("cuda", "works", f"{gpu.description}. It gives the CPU's plans.")
+    except BackendError as error:
+        return Finding("cuda", "failed", f"It cannot be used: {error}.")
+
+
+def _cluster() -> Finding:
+    if find_spec("distributed") is None:
+        return Finding(
+            "cluster", "missing", "For --cluster, install gpu-sa with the extra cluster."
+        )
+    try:
+        if not _repeats(cluster="local:1"):
+            return Finding("cluster", "failed", "A local worker gives another plan than the CPU.")
+    except BackendError as error:
+        return Finding("cluster", "failed", f"It cannot be used: {error}.")
+    return Finding("cluster", "works", "A local Dask worker gives the CPU's plans.")
+
+
+def _repeats(**elsewhere: Any) -> bool:
+    """Whether a search with these options ends as it does on one thread."""
+    problem = made_up_problem(40)
+    expected, found = _short_search(problem, threads=1), _short_search(problem, **elsewhere)
+    return (found.routes, found.run.costs) == (expected.routes, expected.run.costs)
+
+
+def _short_search(problem: Problem, **options: Any) -> Result:
+    return completed(solve(problem, backend="cpu", chains=4, iterations=200, **options))

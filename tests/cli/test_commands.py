@@ -1,0 +1,121 @@
+"""The commands other than `solve`."""
+
+import sys
+from pathlib import Path
+
+import pytest
+
+from gpu_sa.solver import bench, doctor
+
+QUICK = "--backend cpu --iterations 300 --chains 2"
+DOUBTFUL = "cases/belief-just-short.vrp --demands cases/belief-just-short.demands.csv"
+SHOPS = "examples/customers.csv --history examples/orders.csv --capacity 1000"
+
+
+@pytest.fixture(autouse=True)
+def no_extras(monkeypatch):
+    for name in ("cupy", "distributed"):
+        monkeypatch.setitem(sys.modules, name, None)
+
+
+@pytest.mark.parametrize("name", ["plan.json", "plan.sol", "plan.csv"])
+def test_evaluate_repeats_the_figures_of_solve(cli, name):
+    solved = cli(f"solve {SHOPS} {QUICK} --json -o {name}").json
+    ending = cli(f"evaluate {SHOPS} {name} --json")
+    assert ending.status == 0
+    assert (ending.json["cost"], ending.json["routes"]) == (solved["cost"], solved["routes"])
+    assert not {"run", "best_chains"} & ending.json.keys()
+
+
+def test_evaluate_replays_recorded_days(cli):
+    Path("plan.sol").write_text("Route #1: 1 2\nRoute #2: 3 4\n")
+    rows = [f"{day},{node},{5 + (day == node == 2)}" for day in range(4) for node in range(2, 6)]
+    Path("days.csv").write_text("\n".join(["day,node,demand", *rows]))
+    ending = cli("evaluate cases/clean.vrp plan.sol --actual days.csv")
+    assert "1 4 1 25% 0% 2 4 0 0% 0%" in ending.prose
+    assert cli("evaluate cases/clean.vrp plan.sol --actual days.csv -o days.csv").status == 2
+
+
+def test_evaluate_names_every_broken_rule(cli):
+    Path("plan.sol").write_text("Route #1: 1 2 3\n")
+    ending = cli("evaluate cases/clean.vrp plan.sol --json")
+    assert (ending.status, ending.json["status"]) == (3, "violated")
+    assert [violation in ending.err for violation in ending.json["violations"]] == [True, True]
+    assert "breaks 2 rules" in cli("evaluate cases/clean.vrp plan.sol").out
+
+
+def test_sweep(cli):
+    line = f"sweep {DOUBTFUL} {QUICK} --over beta --values '0.1, 0.5'"
+    points = cli(f"{line} --json").json["points"]
+    assert [(point["value"], point["plan"]["cost"]) for point in points] == [(0.1, 60), (0.5, 40)]
+    assert "0.1 60 2" in cli(line).prose
+
+
+def test_a_sweep_is_status_3_only_without_any_plan(cli):
+    line = f"sweep cases/clean.vrp {QUICK} --over capacity --values"
+    some, none = cli(f"{line} 1,10"), cli(f"{line} 1,2")
+    assert (some.status, none.status) == (0, 3)
+    assert "1 no plan" in some.prose
+    assert "capacity 2" in none.err
+
+
+@pytest.mark.parametrize("flags", ["--over alpha --gamma 0.1", "--over gamma --alpha 0.5"])
+def test_the_swept_half_of_alpha_and_gamma_need_not_be_typed(cli, flags):
+    assert cli(f"sweep cases/clean.vrp {QUICK} {flags} --values 0,0.5").status == 0
+
+
+def test_sensitivity(cli):
+    line = f"sensitivity cases/clean.vrp --alpha 0.5 --gamma 0.2 --confirm 2 {QUICK}"
+    confirm = cli(f"{line} --json").json["confirm"]
+    assert len(confirm["ids"]) == 2
+    ids = ", ".join(map(str, confirm["ids"]))
+    assert f"confirm: {ids}. That saves {confirm['saving']:g}," in cli(line).prose
+
+
+def test_sensitivity_without_a_plan(cli):
+    ending = cli(f"sensitivity cases/too-heavy.vrp {QUICK}")
+    assert ending.status == 3
+    assert "No plan exists" in ending.err
+
+
+def test_bench(cli):
+    line = "bench cases/clean.vrp --iterations 50 --threads 2"
+    ending, document = cli(line), cli(f"{line} --json").json
+    assert ending.status == 0
+    for words in ("cpu: 1 thread", "cpu: 2 threads", "240 identical", "CuPy is not installed"):
+        assert words in ending.prose
+    (instance,) = document.pop("instances")
+    assert " ".join(document) == "format_version no_gpu compile_seconds interrupted error"
+    assert " ".join(instance) == "name customers chains iterations trials agree reason"
+    keys = "backend description seconds moves_per_second speed_up cost"
+    assert " ".join(instance["trials"][0]) == keys
+    assert cli("bench cases/too-heavy.vrp").status == 3
+
+
+def test_bench_fails_if_the_plans_differ(cli, monkeypatch):
+    differing = bench.Benchmark([bench.Comparison("town", 3, agree=False)])
+    monkeypatch.setattr(bench, "bench", lambda problems, options: differing)
+    assert cli("bench").status == 1
+
+
+def test_doctor(cli):
+    ending, document = cli("doctor"), cli("doctor --json").json
+    assert ending.status == 0
+    assert "cpu works" in ending.prose
+    assert " ".join(document) == "format_version versions backends auto"
+    assert " ".join(document["backends"][0]) == "name status details"
+
+
+def test_doctor_fails_with_a_self_test(cli, monkeypatch):
+    monkeypatch.setattr(doctor, "_cuda", lambda: doctor.Finding("cuda", "failed", "Smoke."))
+    ending = cli("doctor")
+    assert ending.status == 1
+    assert "cuda failed Smoke." in ending.prose
+
+
+def test_cuda_never_falls_back_and_auto_says_why_it_does(cli):
+    line = "solve cases/clean.vrp --iterations 10"
+    forced, auto = cli(f"{line} --backend cuda"), cli(line)
+    assert (forced.status, forced.out, forced.err.count("\n")) == (1, "", 1)
+    assert auto.status == 0
+    assert "CuPy is not installed" in auto.err

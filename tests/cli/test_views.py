@@ -1,0 +1,68 @@
+"""What people read."""
+
+import io
+import sys
+from pathlib import Path
+
+import pytest
+
+QUICK = "--backend cpu --iterations 50"
+
+
+def customers(names, demand=1):
+    rows = [f'"{name}",{number},1,{demand}' for number, name in enumerate(names, 1)]
+    text = "\n".join(["id,x,y,demand", "depot,0,0,0", *rows])
+    Path("shops.csv").write_text(text, encoding="utf-8")
+    return f"solve shops.csv {QUICK}"
+
+
+def test_the_tables_say_what_ran_and_how_it_rounded(cli):
+    ending = cli(f"solve cases/clean.vrp {QUICK} --chains 3")
+    for words in ("--round nearest", "Back end cpu: 3 chains of 50 moves", "Cost 240 with 2"):
+        assert words in ending.prose
+    assert "Searching" not in ending.err
+
+
+@pytest.mark.parametrize(("count", "capacity"), [(50, 10**7), (500, 10**6)])
+def test_every_stop_shows_within_80_columns(cli, count, capacity):
+    names = [f"Shop{number:03}" for number in range(count)]
+    ending = cli(f"{customers(names, 876543.21)} --capacity {capacity} --alpha 0.5 --gamma 0.1")
+    assert max(map(len, ending.out.splitlines())) <= 80
+    assert all(name in ending.out for name in names)
+    assert "Cost" in "".join(ending.out.splitlines()[-3:])
+
+
+@pytest.mark.parametrize(
+    ("mass", "rest", "beta", "shown"),
+    [
+        ("0.99999", "0.00001", "0.1", "99.9%"),
+        ("0.89996", "0.10004", "0.2", "89.9%"),
+        ("0.99996", "0.00004", "0.00005", "99.996%"),
+    ],
+)
+def test_a_belief_is_not_rounded_across_a_threshold(cli, mass, rest, beta, shown):
+    Path("demands.csv").write_text(f"node,low,high,mass\na,1,1,{mass}\na,1,9,{rest}\n")
+    ending = cli(f"{customers('a')} --capacity 5 --demands demands.csv --beta {beta}")
+    assert f"1 to 9 {shown} 100% a" in ending.prose
+
+
+def test_names_stay_text(cli):
+    line = customers(["[bold]x[/bold]", "[/]", ":smile:", "a\x1b[2Jb", "c\u202ed"])
+    ending = cli(f"{line} --capacity 1")
+    for shown in ("[bold]x[/bold]", "[/]", ":smile:", r"a\x1b[2Jb", r"c\u202ed"):
+        assert shown in ending.out
+
+
+@pytest.mark.parametrize("words", ["'[red]\x1b[2J.vrp'", "cases/clean.vrp '--[red]\x1b[2J'"])
+def test_messages_stay_text(cli, words):
+    ending = cli(f"solve {words}")
+    assert "[red]" in ending.err
+    assert "\x1b" not in ending.err
+
+
+def test_a_terminal_without_unicode(cli, monkeypatch):
+    stream = io.TextIOWrapper(io.BytesIO(), encoding="ascii")
+    with monkeypatch.context() as patch:
+        patch.setattr(sys, "stdout", stream)
+        assert cli(f"{customers(['Café', '東京'])} --capacity 5").status == 0
+    assert rb"Caf\xe9" in stream.buffer.getvalue()
