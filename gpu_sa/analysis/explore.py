@@ -111,7 +111,7 @@ class Explorer:
         ranking = self._ledger.ranking()
         if len(ranking) > MOST_SINGLES and cores:
             ranking = [node for node in ranking if node not in cores[0][0]][:MOST_SINGLES]
-        # Half a rank down the sets counts like several down the candidates, who tell less.
+        # A set's rank says more than a candidate's, which is for confirming alone.
         order = np.outer(np.arange(len(cores)) + 1, np.arange(len(ranking)) + 8)
         wanted = self._width
         for index in np.argsort(order, axis=None, kind="stable").tolist():

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from collections.abc import Set as AbstractSet
 from functools import lru_cache
-from itertools import combinations, islice, product
+from itertools import chain, combinations, islice, product
 from math import fsum
 from typing import TypeAlias
 
@@ -19,8 +19,9 @@ Confirmed: TypeAlias = frozenset[int]
 NOBODY: Confirmed = frozenset()
 
 _CACHED_ROUTES = 2**16
+_CACHED_DIFFERENCES = 1024
 _KEPT_OF_A_SIZE = 128
-_NOISE = 1e-12  # The same legs, added in another order, differ by less than this share.
+NOISE = 1e-12  # The same legs, added in another order, differ by less than this share.
 # A route is mended by one, two or three confirmations among so many of its most promising stops.
 _MENDING_STOPS = (32, 6, 5)
 _MOST_MENDINGS = 32
@@ -49,6 +50,7 @@ class Ledger:
         self._distance = lru_cache(_CACHED_ROUTES)(lambda stops: plan_distance(problem, [stops]))
         self._verdict = lru_cache(_CACHED_ROUTES)(self._check)
         self._mendings = lru_cache(_CACHED_ROUTES)(self._find_mendings)
+        self._parts = lru_cache(_CACHED_DIFFERENCES)(_parts)
 
     def demands(self, confirmed: Iterable[int]) -> dict[int, Demand]:
         return {node: self._exact[node] for node in sorted(confirmed)}
@@ -63,7 +65,7 @@ class Ledger:
         baseline, routes = self.best[NOBODY], self.best[confirmed]
         before = self.cost(baseline - routes)
         saved = before - self.cost(routes - baseline)
-        return saved if abs(saved) > _NOISE * before else 0.0
+        return saved if abs(saved) > NOISE * before else 0.0
 
     def leaders(self, size: int) -> list[Confirmed]:
         """The known sets of this size, the largest saving first."""
@@ -135,7 +137,7 @@ class Ledger:
         So a lucky find in one part of town is not credited to a confirmation in another.
         """
         blended, fleet = routes, self.problem.vehicles or len(self.problem.ids)
-        for old, new in _differences(routes, other):
+        for old, new in self._parts(routes - other, other - routes):
             if (
                 self._cheaper(new, old)
                 and len(blended) - len(old) + len(new) <= fleet
@@ -148,7 +150,7 @@ class Ledger:
         return blended
 
     def _cheaper(self, routes: Routes, other: Routes) -> bool:
-        return self.cost(routes - other) < self.cost(other - routes) * (1 - _NOISE)
+        return self.cost(routes - other) < self.cost(other - routes) * (1 - NOISE)
 
     def _allows_all(self, confirmed: AbstractSet[int], routes: Iterable[Stops]) -> bool:
         return all(self.allows(confirmed, stops) for stops in routes)
@@ -175,18 +177,22 @@ class Ledger:
         return []
 
 
-def _differences(routes: Routes, other: Routes) -> Iterator[tuple[Routes, Routes]]:
-    """The smallest groups of routes in which two plans serve the same customers differently."""
-    old_of = {stop: stops for stops in routes - other for stop in stops}
-    new_of = {stop: stops for stops in other - routes for stop in stops}
-    unseen = set(old_of)
+def _parts(old: Routes, new: Routes) -> list[tuple[Routes, Routes]]:
+    """The smallest groups of routes in which both serve the same customers."""
+    old_of = {stop: stops for stops in old for stop in stops}
+    new_of = {stop: stops for stops in new for stop in stops}
+    parts, unseen = [], set(old_of)
     while unseen:
-        old: set[Stops] = set()
-        new: set[Stops] = set()
-        reached = {min(unseen)}
+        members, reached = set(), {min(unseen)}
         while reached:
             unseen -= reached
-            old.update(map(old_of.__getitem__, reached))
-            new.update(map(new_of.__getitem__, reached))
-            reached = unseen.intersection(stop for stops in old | new for stop in stops)
-        yield frozenset(old), frozenset(new)
+            members |= reached
+            routes = {route_of[stop] for route_of in (old_of, new_of) for stop in reached}
+            reached = unseen.intersection(chain(*routes))
+        parts.append(
+            (
+                frozenset(map(old_of.__getitem__, members)),
+                frozenset(map(new_of.__getitem__, members)),
+            )
+        )
+    return parts

@@ -12,6 +12,7 @@ from typing import Any
 
 from gpu_sa.analysis.budget import Budget, as_plan, stop_if_cut_short
 from gpu_sa.analysis.results import Point, Sweep
+from gpu_sa.cluster.choice import Cluster
 from gpu_sa.engine.compilation import now
 from gpu_sa.engine.instance import encode
 from gpu_sa.engine.schedule import default_iterations
@@ -42,6 +43,7 @@ def sweep(
     cooperate: bool | None = None,
     seed: int = 0,
     threads: int | None = None,
+    cluster: "Cluster | None" = None,
     initial: PlanLike | None = None,
     progress: Progress | None = None,
 ) -> Sweep:
@@ -57,7 +59,9 @@ def sweep(
         iterations: Moves for each chain in each search. A point is searched twice.
         time_limit: Seconds for the whole sweep.
     """
-    options = Options(backend, chains, iterations, time_limit, cooperate, seed, threads)
+    options = Options(
+        backend, chains, iterations, time_limit, cooperate, seed, threads, cluster=cluster
+    )
     budget = Budget(options, progress)
     over = _checked_parameter(problem, over)
     numbers = _checked_values(values, over)

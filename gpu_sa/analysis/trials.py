@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gpu_sa.analysis.budget import Budget, stop_if_cut_short
-from gpu_sa.analysis.ledger import Confirmed, Ledger, Routes, Stops
+from gpu_sa.analysis.ledger import NOBODY, Confirmed, Ledger, Routes, Stops
 from gpu_sa.engine.compilation import now
 from gpu_sa.model.problem import Problem
 from gpu_sa.solver.variants import Effort, Variant, anneal_variants, part_of
@@ -18,6 +18,7 @@ _SAMPLED_STOPS = 16
 _CHAINS_PER_TRIAL = 16  # A larger device takes more trials at once.
 _FEWEST_IN_BATCH = 32
 _SHARE_OF_ITERATIONS = 16
+_CONTROLS = 2
 
 
 class Trial(NamedTuple):
@@ -28,7 +29,7 @@ class Trial(NamedTuple):
     focus: int
 
 
-class _Start(NamedTuple):
+class _Work(NamedTuple):
     """A trial's plan: the routes to work on, and the others."""
 
     confirmed: Confirmed
@@ -44,31 +45,41 @@ def run_trials(
     if iterations is not None:
         iterations = -(-iterations // _SHARE_OF_ITERATIONS)
     done = 0
-    for batch in _batches(ledger, trials, budget.chains, deadline):
+    for batch in _batches(ledger, trials, budget.chains):
+        began = now()
         effort = Effort(budget.chains, iterations, deadline, budget.next_seed(), boost)
-        _run_batch(ledger, budget, batch, effort)
+        found = _anneal(ledger, budget, batch, effort._replace(deadline=(began + 2 * deadline) / 3))
+        if controls := _controls(ledger, found):
+            _anneal(ledger, budget, controls, effort)
         done += len(batch)
         budget.report(done / len(trials))
+        if now() + (now() - began) / 2 > deadline:
+            return
 
 
-def _batches(
-    ledger: Ledger, trials: Sequence[Trial], chains: int, deadline: float
-) -> Iterator[list[_Start]]:
+def _batches(ledger: Ledger, trials: Sequence[Trial], chains: int) -> Iterator[list[_Work]]:
     """Trials that work on the same customers. Each starts from the latest plans."""
     size = max(chains // _CHAINS_PER_TRIAL, _FEWEST_IN_BATCH)
     waiting = list(trials)
-    while waiting and now() < deadline:
-        first = waiting[0]
+    while waiting:
         if len(ledger.problem.ids) <= WHOLE_UP_TO_CUSTOMERS:
             batch = waiting[:size]
-            yield [_Start(t.confirmed, sorted(ledger.best[t.start]), frozenset()) for t in batch]
+            yield [_Work(t.confirmed, sorted(ledger.best[t.start]), frozenset()) for t in batch]
         else:
-            routes = ledger.best[first.start]
-            near = _routes_near(ledger.problem, routes, first.focus)
+            routes = ledger.best[waiting[0].start]
+            near = _routes_near(ledger.problem, routes, waiting[0].focus)
             rest = routes.difference(near)
             batch = [t for t in waiting if t.focus in near[0] and ledger.best[t.start] == routes]
-            yield [_Start(trial.confirmed, near, rest) for trial in batch]
+            yield [_Work(trial.confirmed, near, rest) for trial in batch]
         waiting = [trial for trial in waiting if trial not in batch]
+
+
+def _controls(ledger: Ledger, found: list[_Work]) -> list[_Work]:
+    """Go on from the best finds with nobody confirmed: what they then keep was only luck."""
+    baseline = ledger.cost(ledger.best[NOBODY])
+    by_cost = {ledger.cost([*work.near, *work.rest]): work for work in found}
+    costs = sorted(cost for cost in by_cost if cost < baseline)[:_CONTROLS]
+    return [by_cost[cost]._replace(confirmed=NOBODY) for cost in costs]
 
 
 def _routes_near(problem: Problem, routes: Routes, focus: int) -> list[Stops]:
@@ -89,25 +100,31 @@ def _routes_near(problem: Problem, routes: Routes, focus: int) -> list[Stops]:
     return near
 
 
-def _run_batch(ledger: Ledger, budget: Budget, batch: list[_Start], effort: Effort) -> None:
+def _anneal(ledger: Ledger, budget: Budget, batch: list[_Work], effort: Effort) -> list[_Work]:
+    """Tell the ledger of each plan found. Returns those that the search has changed."""
     nodes = sorted(stop for stops in batch[0].near for stop in stops)
     local = {node: number for number, node in enumerate(nodes, 1)}
     fleet = ledger.problem.vehicles
     part = part_of(ledger.problem, nodes, fleet and fleet - len(batch[0].rest))
-    variants = [_variant(ledger, start, local) for start in batch]
-    found, course = anneal_variants(budget.backend, part, variants, effort)
-    for start, routes in zip(batch, found, strict=True):
+    variants = [_variant(ledger, work, local) for work in batch]
+    outcomes, course = anneal_variants(budget.backend, part, variants, effort)
+    changed = []
+    for work, routes in zip(batch, outcomes, strict=True):
         if routes is not None and now() < budget.deadline:
-            changed = {tuple(nodes[stop - 1] for stop in route) for route in routes}
-            ledger.learn(start.confirmed, start.rest | _as_before(ledger, changed, start.near))
+            found = {tuple(nodes[stop - 1] for stop in route) for route in routes}
+            found = _as_before(ledger, found, work.near)
+            ledger.learn(work.confirmed, work.rest | found)
+            if found != set(work.near):
+                changed.append(work._replace(near=sorted(found)))
     stop_if_cut_short(course)
+    return changed
 
 
-def _variant(ledger: Ledger, start: _Start, local: dict[int, int]) -> Variant:
-    demands = ledger.demands(node for node in local if node in start.confirmed)
+def _variant(ledger: Ledger, work: _Work, local: dict[int, int]) -> Variant:
+    demands = ledger.demands(node for node in local if node in work.confirmed)
     routes = []
-    for stops in start.near:
-        while stops and not ledger.allows(start.confirmed, stops):
+    for stops in work.near:
+        while stops and not ledger.allows(work.confirmed, stops):
             stops = stops[:-1]
         if stops:
             routes.append([local[stop] for stop in stops])
