@@ -38,7 +38,7 @@ def run(
     watch: Callable[[Course], None] | None = None,
 ) -> Course:
     """Anneal the islands. Ctrl-C or a failing device loses only the round that is under way."""
-    course, began = Course(), now()
+    course, began = Course(progress=schedule.done), now()
     try:
         _run_rounds(backend, islands, schedule, course, watch)
     except KeyboardInterrupt:
@@ -59,7 +59,7 @@ def _run_rounds(
     began, layout, encoding = now(), islands.layout, islands.encoding
     random = np.random.RandomState(np.random.MT19937(schedule.seed))
     span = schedule.deadline - began
-    rounds = 0
+    rounds = int(schedule.done * schedule.rounds)
     while span > 0 and course.progress < 1 and schedule.iterations != 0:
         batch = islands.batch(random)
         left = max(schedule.deadline - now(), 0)
@@ -85,7 +85,7 @@ def _run_rounds(
 
         course.moves += int(outcome.scores["moves"].sum())
         course.seconds = now() - began
-        course.progress = _progress(schedule, rounds, course.seconds / span)
+        course.progress = _progress(schedule, rounds, schedule.done + course.seconds / span)
         islands.select(replaced_share(layout, course.progress), random)
         if math.isfinite(cost := islands.best_cost()):
             course.convergence.append((course.seconds, cost))

@@ -26,6 +26,7 @@ class Schedule:
     deadline: float = math.inf  # On the clock of `compilation.now`.
     seed: int = 0
     heat: float = 1  # Below 1, more of the starting plan survives.
+    done: float = 0  # The share of the moves, time and cooling that an earlier search has spent.
 
     @property
     def rounds(self) -> int:

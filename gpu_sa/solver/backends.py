@@ -1,18 +1,22 @@
 """Chooses and opens a back end. The caller closes it."""
 
 import logging
+from functools import partial
 
-from gpu_sa.cpu.backend import CpuBackend
+from gpu_sa.cluster.choice import Cluster, is_local, local_cpu_workers
+from gpu_sa.cpu.backend import CpuBackend, usable_threads
 from gpu_sa.cuda.backend import CudaBackend
 from gpu_sa.engine.batch import Backend
-from gpu_sa.model.errors import BackendError
-from gpu_sa.solver.options import Options
+from gpu_sa.model.errors import BackendError, InputError
+from gpu_sa.solver.options import BackendName, Options
 from gpu_sa.solver.probe import agrees_with_cpu
 
 _log = logging.getLogger(__name__)
 
 
 def open_backend(options: Options) -> Backend:
+    if options.cluster is not None:
+        return _open_cluster(options.cluster, options.backend, options.threads)
     if options.backend != "cpu":
         try:
             gpu = open_cuda()
@@ -36,3 +40,39 @@ def open_cuda() -> CudaBackend:
         gpu.close()
         raise
     return gpu
+
+
+def _open_cluster(cluster: Cluster, backend: BackendName, threads: int | None) -> Backend:
+    from gpu_sa.cluster.backend import ClusterBackend
+
+    workers: list[str | None] = []
+    if is_local(cluster):
+        workers = _local_workers(local_cpu_workers(str(cluster)), backend)
+        threads = threads or max(usable_threads() // len(workers), 1)
+        backend = "cpu" if None in workers else backend
+    return ClusterBackend(cluster, partial(_open_on_worker, backend, threads), workers)
+
+
+def _local_workers(cpu_workers: int | None, backend: BackendName) -> list[str | None]:
+    """Each worker's GPU, if it is to have one."""
+    from gpu_sa.cluster.local import visible_gpus
+
+    if cpu_workers and backend == "cuda":
+        raise InputError("cluster local:N starts CPU workers: for one on each GPU, say just local")
+    if not cpu_workers and backend != "cpu":
+        try:
+            return [*visible_gpus()]
+        except BackendError as error:
+            if backend == "cuda":
+                raise
+            _log.info("Starting one CPU worker, because %s.", error)
+    return [None] * (cpu_workers or 1)
+
+
+def _open_on_worker(backend: BackendName, threads: int | None, worker_threads: int) -> Backend:
+    opened = open_backend(Options(backend, threads=threads or worker_threads))
+    # A GPU has had its test. This one also compiles the CPU code before any round waits for it.
+    if opened.name == "cpu" and not agrees_with_cpu(opened):
+        opened.close()
+        raise BackendError("the CPU failed its self-test")
+    return opened

@@ -17,6 +17,7 @@ from gpu_sa.model.errors import InputError
 from gpu_sa.model.impossible import why_impossible
 from gpu_sa.model.plan import Chain, NodeRoutes, Plan, Result, Run
 from gpu_sa.model.problem import Problem
+from gpu_sa.solver.checkpoint import Checkpoint
 from gpu_sa.solver.options import Options
 from gpu_sa.solver.repair import repair
 
@@ -34,6 +35,7 @@ def search(
     deadline: float = math.inf,
     initial: NodeRoutes | None = None,
     watch: Watch | None = None,
+    checkpoint: Checkpoint | None = None,
 ) -> Result:
     """All of it ends by `deadline`, on the clock of `compilation.now`."""
     if reason := why_impossible(problem):
@@ -43,10 +45,17 @@ def search(
             problem=problem, status="infeasible", reason=reason, run=no_run, settings=settings
         )
     encoding = encode(problem)
-    routes = savings_routes(encoding) if initial is None else initial
+    saved = checkpoint.saved if checkpoint else None
+    done = saved.progress if saved else 0
+    if saved and done == 1:  # Nothing is left of that search, so a new one begins from its plan.
+        initial, done = saved.routes, 0
+    routes = saved.routes if saved else savings_routes(encoding) if initial is None else initial
     began = now()
-    routes, start = repair(encoding, routes, deadline)
-    # The last check takes about as long as this first one.
+    # A saved plan must not be lost to a hurried check.
+    routes, start = repair(encoding, routes, math.inf if saved else deadline)
+    if checkpoint:
+        checkpoint.save(start, done)
+    # The last check and save take about as long as these first ones.
     search_deadline = deadline - 1.5 * (now() - began) - 0.02
 
     if options.iterations is None and deadline == math.inf:
@@ -54,13 +63,15 @@ def search(
     options = _resolved(options, backend, encoding, timed=deadline < math.inf)
     islands = _islands(encoding, routes, options)
     heat = 1 if initial is None else _WARM_HEAT
-    budget = schedule.Schedule(options.iterations, search_deadline, options.seed, heat)
+    budget = schedule.Schedule(options.iterations, search_deadline, options.seed, heat, done)
     course = run(backend, islands, budget, watch and (lambda course: watch(course, islands)))
     try:
         plan, chains = _best(islands, start, options.top, now() if course.interrupted else deadline)
     except KeyboardInterrupt:
         course.interrupted = True
         plan, chains = _best(islands, start, options.top, now())
+    if checkpoint:
+        checkpoint.save(plan, course.progress)
     return Result(
         **{field.name: getattr(plan, field.name) for field in fields(plan)},
         best_chains=tuple(chains[: options.top]),

@@ -1,8 +1,10 @@
 """The library's main function."""
 
 import logging
+import os
 from collections.abc import Callable
 from contextlib import closing
+from dataclasses import replace
 from typing import TypeAlias
 
 from gpu_sa.cluster.choice import Cluster
@@ -13,6 +15,7 @@ from gpu_sa.io.source import FilePath
 from gpu_sa.model.plan import Result
 from gpu_sa.model.problem import Id, Problem
 from gpu_sa.solver.backends import open_backend
+from gpu_sa.solver.checkpoint import Checkpoint
 from gpu_sa.solver.options import BackendName, Options
 from gpu_sa.solver.search import search
 
@@ -39,8 +42,8 @@ def solve(
 ) -> Result:
     """Find a cheap plan in which every route is allowed.
 
-    Look at the result's `status`: there may be no plan. Ctrl-C, or a device that fails in mid-run,
-    returns the best plan so far, with `run.interrupted` or `run.error` set.
+    Look at the result's `status`: there may be no plan. Ctrl-C, or a device or cluster that fails in
+    mid-run, returns the best plan so far, with `run.interrupted` or `run.error` set.
 
     Args:
         problem: What to solve.
@@ -65,13 +68,22 @@ def solve(
     ).checked()
     deadline = options.deadline_from_now()
     start = None if initial is None else known_nodes(problem, id_routes(problem, initial))
+    initial_file = os.fspath(initial) if isinstance(initial, str | os.PathLike) else None
+    keeper = None if checkpoint is None else Checkpoint(checkpoint, problem, initial_file)
 
     def watch(course: Course, islands: Islands) -> None:
+        if keeper:
+            keeper.save_if_due(islands, course.progress, deadline)
         if progress:
             progress(course.progress, course.convergence[-1][1] if course.convergence else None)
 
     with closing(open_backend(options)) as opened:
-        return search(opened, problem, options, deadline, start, watch)
+        result = search(opened, problem, options, deadline, start, watch, keeper)
+    origins = {
+        "initial": initial_file or (None if initial is None else "given in Python"),
+        "checkpoint": None if checkpoint is None else os.fspath(checkpoint),
+    }
+    return replace(result, settings={**result.settings, **origins})
 
 
 def known_nodes(problem: Problem, routes: list[list[Id]]) -> list[list[int]]:

@@ -1,0 +1,120 @@
+"""Runs batches on a Dask cluster: each worker advances a part, on a back end of its own."""
+
+import asyncio
+import logging
+import pickle
+import time
+from collections import Counter
+from collections.abc import Callable, Coroutine
+from concurrent.futures import wait
+from contextlib import ExitStack, nullcontext, suppress
+from itertools import accumulate
+from typing import Any, TypeVar
+
+from gpu_sa.cluster.choice import Cluster
+from gpu_sa.cluster.connection import connected
+from gpu_sa.cluster.crew import Crew
+from gpu_sa.cluster.member import Member
+from gpu_sa.cluster.shares import shares
+from gpu_sa.engine.batch import Backend, Batch, Outcome
+from gpu_sa.engine.compilation import compiling
+from gpu_sa.engine.instance import Instance
+from gpu_sa.model.errors import BackendError
+
+_log = logging.getLogger(__name__)
+_Value = TypeVar("_Value")
+
+_WAKE_SECONDS = 0.1  # On Windows, Ctrl-C does not end a wait.
+_MOST_ATTEMPTS = 5  # Chains that kill so many workers would kill them all.
+_FORGIVENESS = 0.9  # The pace of a worker left idle improves, until it is tried again.
+
+
+class ClusterBackend:
+    """Each worker calls `opener` with its number of threads. `local_workers` is for `connected`."""
+
+    shortest_round = 0.1
+
+    def __init__(
+        self, cluster: Cluster, opener: Callable[[int], Backend], local_workers: list[str | None]
+    ) -> None:
+        self._instance: Instance | None = None
+        self._pickled = b""
+        with ExitStack() as stack:
+            client = stack.enter_context(connected(cluster, local_workers))
+            self._loop = client.loop.asyncio_loop
+            self._crew = Crew(client, pickle.dumps(opener))
+            stack.callback(self._disband)
+            self._wait_for(self._crew.assemble())
+            self.name = "+".join(sorted({member.device.name for member in self.members}))
+            self.parallel_chains = sum(member.device.parallel_chains for member in self.members)
+            _introduce(self.members)
+            self._opened = stack.pop_all()
+
+    @property
+    def members(self) -> list[Member]:
+        return self._crew.ready
+
+    def advance(self, instance: Instance, batch: Batch) -> Outcome:
+        deadline = time.monotonic() + batch.seconds
+        if instance is not self._instance:
+            self._instance, self._pickled = instance, pickle.dumps(instance)
+        return self._wait_for(self._spread(batch, deadline, _MOST_ATTEMPTS))
+
+    def close(self) -> None:
+        self._opened.close()
+
+    async def _spread(self, batch: Batch, deadline: float, attempts: int) -> Outcome:
+        members = await self._crew.at_least_one(deadline)
+        parallel = [member.device.parallel_chains for member in members]
+        counts = shares(batch.chains, parallel, [member.pace for member in members])
+        parts = {}
+        for member, count, last in zip(members, counts, accumulate(counts), strict=True):
+            if count:
+                part = batch.part(last - count, last)
+                parts[last - count] = self._advance_on(member, part, deadline, attempts)
+            elif member.pace:
+                member.pace *= _FORGIVENESS
+        return Outcome.of_parts(batch, list(parts), await asyncio.gather(*parts.values()))
+
+    async def _advance_on(
+        self, member: Member, part: Batch, deadline: float, attempts: int
+    ) -> Outcome:
+        """If the worker fails, the others make the same moves, or as many as there is time for."""
+        try:
+            return await member.advance(self._pickled, part, deadline)
+        except Exception as error:
+            self._crew.dismiss(member, error)
+        if attempts == 1:
+            raise BackendError(f"{_MOST_ATTEMPTS} workers in a row were lost on the same chains")
+        return await self._spread(part, deadline, attempts - 1)
+
+    def _wait_for(self, work: Coroutine[Any, Any, _Value]) -> _Value:
+        if not self._loop.is_running():
+            work.close()
+            raise BackendError("the Dask client has been closed")
+        future = asyncio.run_coroutine_threadsafe(work, self._loop)
+        try:
+            while self._loop.is_running() and not future.done():
+                with compiling("on the workers") if self._crew.compiling else nullcontext():
+                    wait([future], _WAKE_SECONDS)
+        finally:
+            future.cancel()
+        if future.cancelled():
+            raise BackendError("the Dask client has been closed")
+        return future.result()
+
+    def _disband(self) -> None:
+        self._crew.compiling = False
+        with suppress(BackendError):
+            self._wait_for(self._crew.disband())
+
+
+def _introduce(members: list[Member]) -> None:
+    chains = sum(member.device.parallel_chains for member in members)
+    _log.info("Running on a cluster of %s, %d chains at once.", _workers(len(members)), chains)
+    for note, count in Counter(note for each in members for note in each.report.notes).items():
+        _log.info("%s: %s", _workers(count), note)
+
+
+def _workers(count: int) -> str:
+    return "1 worker" if count == 1 else f"{count} workers"

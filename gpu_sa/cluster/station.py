@@ -1,0 +1,146 @@
+"""The worker's side: a back end and an instance, kept from round to round for one coordinator.
+
+Dask calls the coroutines on the worker's event loop. They hand the work to a thread, so that the
+worker goes on answering. What they take and give is pickled, so the scheduler needs no gpu-sa.
+"""
+
+import asyncio
+import ctypes
+import logging
+import pickle
+import threading
+import time
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any, NamedTuple
+
+from gpu_sa.engine import compilation
+
+_LEASE_SECONDS = 30  # A coordinator that is silent for so long has been killed.
+_OPENING_WAIT_SECONDS = 0.2
+
+_stations: dict[str, "_Station"] = {}
+
+
+class Device(NamedTuple):
+    name: str
+    parallel_chains: int
+
+
+class Report(NamedTuple):
+    """`device` is None until the back end is open. `notes` are for the user."""
+
+    device: Device | None
+    compiling: bool
+    notes: list[str]
+
+
+async def open_station(key: str, opener: bytes, dask_worker: Any) -> None:
+    logging.getLogger("distributed.worker").addFilter(_is_news)
+    _stations[key] = _Station(key, opener, dask_worker.state.nthreads)
+
+
+async def report_station(key: str) -> bytes:
+    """Renews the lease. Raises whatever kept the back end from opening."""
+    station = _station(key)
+    station.renew()
+    opened, _ = await asyncio.wait([station.opening], timeout=_OPENING_WAIT_SECONDS)
+    device = station.opening.result() if opened else None
+    compiling = not opened and station.notes.compiling
+    return pickle.dumps(Report(device, compiling, station.notes.texts if opened else []))
+
+
+async def advance_station(key: str, instance: bytes | None, batch: bytes) -> bytes:
+    """The outcome and the seconds that it took. Without an `instance`, the last one serves."""
+    station = _station(key)
+    return await asyncio.wrap_future(station.thread.submit(station.advance, instance, batch))
+
+
+async def close_station(key: str) -> None:
+    if key in _stations:
+        _stations[key].close()
+
+
+def _station(key: str) -> "_Station":
+    if key not in _stations:
+        raise ConnectionError("the worker no longer knows this search")
+    return _stations[key]
+
+
+def _is_news(record: logging.LogRecord) -> bool:
+    """Dask would log a line for every round."""
+    return not (record.levelno <= logging.INFO and "_station'" in record.getMessage())
+
+
+class _Notes(logging.Handler):
+    """What one thread has told the user."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.thread: int | None = None
+        self.texts: list[str] = []
+        self.compiling = False
+
+    def emit(self, record: logging.LogRecord) -> None:
+        if record.thread != self.thread:
+            return
+        if record.name == compilation.__name__:
+            self.compiling = True
+        else:
+            self.texts.append(record.getMessage())
+
+
+class _Station:
+    def __init__(self, key: str, opener: bytes, threads: int) -> None:
+        self.thread = ThreadPoolExecutor(1, thread_name_prefix="gpu-sa-station")
+        self.notes = _Notes()
+        self._key = key
+        self._backend: Any = None
+        self._instance: Any = None
+        self._lock, self._advancing, self._closed = threading.Lock(), False, False
+        self._lease = asyncio.get_running_loop().call_later(_LEASE_SECONDS, self.close)
+        self.opening = asyncio.wrap_future(self.thread.submit(self._open, opener, threads))
+
+    def renew(self) -> None:
+        self._lease.cancel()
+        self._lease = asyncio.get_running_loop().call_later(_LEASE_SECONDS, self.close)
+
+    def advance(self, instance: bytes | None, batch: bytes) -> bytes:
+        if instance is not None:
+            self._instance = pickle.loads(instance)
+        began = time.perf_counter()
+        try:
+            with self._lock:
+                if self._closed:
+                    return b""
+                self._advancing = True
+            try:
+                outcome = self._backend.advance(self._instance, pickle.loads(batch))
+            finally:
+                with self._lock:
+                    self._advancing = False
+        except KeyboardInterrupt:
+            return b""
+        return pickle.dumps((outcome, time.perf_counter() - began))
+
+    def close(self) -> None:
+        del _stations[self._key]
+        self._lease.cancel()
+        with self._lock:
+            self._closed = True
+            if self._advancing:  # Every back end stops promptly for Ctrl-C.
+                ctypes.pythonapi.PyThreadState_SetAsyncExc(
+                    ctypes.c_ulong(self._thread_id), ctypes.py_object(KeyboardInterrupt)
+                )
+        self.thread.submit(lambda: self._backend and self._backend.close())
+        self.thread.shutdown(wait=False)
+
+    def _open(self, opener: bytes, threads: int) -> Device:
+        self._thread_id = self.notes.thread = threading.get_ident()
+        log = logging.getLogger("gpu_sa")
+        log.setLevel(min(log.getEffectiveLevel(), logging.INFO))
+        log.addHandler(self.notes)
+        try:
+            self._backend = backend = pickle.loads(opener)(threads)
+        finally:
+            log.removeHandler(self.notes)
+        return Device(backend.name, backend.parallel_chains)
