@@ -4,23 +4,19 @@ from typing import Annotated
 
 import typer
 
-from gpu_sa.cli import terminal
-from gpu_sa.cli.commands.bench import bench
-from gpu_sa.cli.commands.doctor import doctor
-from gpu_sa.cli.commands.evaluate import evaluate
-from gpu_sa.cli.commands.sensitivity import sensitivity
-from gpu_sa.cli.commands.solve import solve
-from gpu_sa.cli.commands.sweep import sweep
-from gpu_sa.cli.groups import with_groups
-from gpu_sa.cli.options import NO_VALUE
 from gpu_sa.version import VERSION
 
-app = typer.Typer(
-    add_completion=False,
-    pretty_exceptions_enable=False,
-    rich_markup_mode="markdown",
-    context_settings={"help_option_names": ["-h", "--help"]},
-)
+from . import terminal
+from .commands.bench import bench
+from .commands.doctor import doctor
+from .commands.evaluate import evaluate
+from .commands.sensitivity import sensitivity
+from .commands.solve import solve
+from .commands.sweep import sweep
+from .groups import with_groups
+from .help import QuickHelp
+
+app = typer.Typer(cls=QuickHelp, add_completion=False, pretty_exceptions_enable=False)
 for command in (solve, evaluate, sweep, sensitivity, bench, doctor):
     app.command()(with_groups(command))
 
@@ -35,12 +31,10 @@ def _show_version(wanted: bool) -> None:
 def _before_any_command(
     version: Annotated[
         bool,
-        typer.Option(
-            "--version", metavar=NO_VALUE, help="Show the version.", callback=_show_version
-        ),
+        typer.Option("--version", help="Show the version.", callback=_show_version),
     ] = False,
 ) -> None:
     """Plan delivery routes when the orders are not known exactly.
 
-    Start with `gpu-sa solve --help`.
+    Start with gpu-sa solve --help.
     """

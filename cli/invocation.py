@@ -3,8 +3,8 @@
 from enum import IntEnum
 from typing import NamedTuple
 
-from gpu_sa.cli import terminal
-from gpu_sa.cli.signals import Signals
+from . import terminal
+from .signals import Signals
 
 
 class Invocation(NamedTuple):

@@ -1,20 +1,17 @@
 """What the commands that work on a problem share: read, keep the time, print and write."""
 
 import os
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
 import gpu_sa
 from gpu_sa import report
 from gpu_sa.analysis.results import Sweep
-from gpu_sa.cli import terminal
-from gpu_sa.cli.invocation import Invocation, Status, conclude
-from gpu_sa.cli.options import OutputOptions, ProblemOptions, SearchOptions, given
-from gpu_sa.cli.progress import progress_bar
-from gpu_sa.cli.views.page import View, render
 from gpu_sa.engine.compilation import now
 from gpu_sa.io.atomic import check_writable
 from gpu_sa.model.errors import Error, InputError
@@ -22,11 +19,19 @@ from gpu_sa.model.numbers import positive
 from gpu_sa.model.plan import Result
 from gpu_sa.report.outcome import Outcome, baseline, has_plan
 
-# What follows the search, as seconds in all and seconds for each customer.
-_PRINTING = (0.1, 3e-5)
-_LOADING_MATPLOTLIB = (0.6, 0.0)
-_DRAWING = {".html": (0.9, 4e-4), ".png": (0.5, 1e-4), ".svg": (0.3, 1e-4)}
+from . import terminal
+from .invocation import Invocation, Status, conclude
+from .options import OutputOptions, ProblemOptions, SearchOptions, given
+from .progress import progress_bar
+from .views.page import View, render
+
+# What follows the search on an idle machine, as seconds in all and seconds for each customer.
+_EXITING = (0.1, 0.0)
+_TABLES = (0.02, 5e-5)
 _WRITING = (0.01, 1e-5)
+_FIRST_DRAWING = (0.4, 0.0)
+_DRAWING = {".html": (0.6, 8e-5), ".png": (0.45, 1e-5), ".svg": (0.3, 2e-5)}
+_MOST_SLOWDOWN = 3
 
 _SHORTEST_TIME_LIMIT = 1e-6  # Enough for the starting plan, and no search.
 _LAST_CHECK_SECONDS = 1
@@ -66,8 +71,6 @@ class Job:
     @contextmanager
     def searching(self, options: SearchOptions) -> Iterator[dict[str, Any]]:
         """The library's search arguments, with a progress bar and what is left of the time."""
-        import gpu_sa.solver.solve  # noqa: F401  Loading Numba counts towards the time limit.
-
         with progress_bar() as show:
 
             def progress(share: float, cost: float | None) -> None:
@@ -76,12 +79,11 @@ class Job:
                 show(share, cost)
 
             arguments = given(options) | {"progress": progress}
-            self._settings |= {"initial": options.initial, "cluster": options.cluster}
+            self._settings["initial"] = options.initial
             if options.time_limit is not None:
                 limit = float(positive(options.time_limit, "time-limit"))
                 self._settings["time_limit"] = limit
-                left = self._started + limit - now() - self._closing_seconds()
-                arguments["time_limit"] = max(left, _SHORTEST_TIME_LIMIT)
+                arguments["time_limit"] = self._seconds_to_search(limit)
             yield arguments
             self._signals.defer()
 
@@ -114,12 +116,19 @@ class Job:
         self._signals.defer(_STALLED_READER_SECONDS)
         terminal.result(text)
 
-    def _closing_seconds(self) -> float:
+    def _seconds_to_search(self, limit: float) -> float:
         suffixes = [Path(path).suffix.lower() for path in self._paths]
-        steps = [_PRINTING, *(_DRAWING.get(suffix, _WRITING) for suffix in suffixes)]
+        steps = [_EXITING, _WRITING if self._json else _TABLES]
+        steps += [_DRAWING.get(suffix, _WRITING) for suffix in suffixes]
+        # What is loaded now need not be estimated.
+        import_module("gpu_sa.solver.solve")
         if _DRAWING.keys() & suffixes:
-            steps.append(_LOADING_MATPLOTLIB)
-        return sum(fixed + each * len(self.problem.ids) for fixed, each in steps)
+            import_module("gpu_sa.report.pictures")
+            steps.append(_FIRST_DRAWING)
+        closing = sum(fixed + each * len(self.problem.ids) for fixed, each in steps)
+        spent = now() - self._started
+        slowdown = min(max(spent / time.process_time(), 1), _MOST_SLOWDOWN)  # Others may be busy.
+        return max(limit - spent - slowdown * closing, _SHORTEST_TIME_LIMIT)
 
 
 def _write(outcome: Outcome, path: str) -> str | None:

@@ -8,11 +8,12 @@ import traceback
 from collections.abc import Sequence
 from typing import NoReturn
 
-from gpu_sa.cli import terminal
-from gpu_sa.cli.invocation import Invocation, Status
-from gpu_sa.cli.signals import Signals
 from gpu_sa.engine.compilation import now
 from gpu_sa.model.errors import Error, InputError
+
+from . import terminal
+from .invocation import Invocation, Status
+from .signals import Signals
 
 
 def main() -> NoReturn:
@@ -42,11 +43,10 @@ def run(arguments: Sequence[str], started: float, exiting: bool = False) -> int:
 def _dispatch(arguments: Sequence[str], invocation: Invocation) -> int:
     import typer  # Only now, so that Ctrl-C is already quiet.
 
-    from gpu_sa.cli.app import app
+    from .app import app
 
     try:
-        words = list(arguments) or ["--help"]
-        return int(app(words, prog_name="gpu-sa", standalone_mode=False, obj=invocation) or 0)
+        return int(app(arguments, "gpu-sa", standalone_mode=False, obj=invocation) or 0)
     except typer.TyperException as error:
         context = getattr(error, "ctx", None)
         terminal.error(error.format_message().replace("\n\t", " "))  # A list of choices.

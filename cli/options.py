@@ -10,16 +10,14 @@ from typing import Annotated, Any, Literal
 import typer
 
 
-def option(panel: str, metavar: str, help: str, *flags: str, default: str = "") -> Any:
+def option(panel: str, metavar: str | None, help: str, *flags: str, default: str = "") -> Any:
     """`default` only describes what the library does when the option is not given."""
-    described = f"{help} *Default: {default}.*" if default else help
-    return typer.Option(
-        *flags, metavar=metavar, help=described, show_default=False, rich_help_panel=panel
-    )
+    described = f"{help} Default: {default}." if default else help
+    return typer.Option(*flags, metavar=metavar, help=described, rich_help_panel=panel)
 
 
 def argument(metavar: str, help: str) -> Any:
-    return typer.Argument(metavar=metavar, help=help, show_default=False)
+    return typer.Argument(metavar=metavar, help=help)
 
 
 def given(group: Any) -> dict[str, Any]:
@@ -33,49 +31,46 @@ _fleet = partial(option, "Fleet and roads")
 search_option = partial(option, "Search")
 output_option = partial(option, "Output")
 Text = str | None
-NO_VALUE = " "  # For a switch, which the help would otherwise show with "<bool>".
 
 Instance = Annotated[
     str,
     argument(
         "INSTANCE",
-        "A table of customers (CSV, TSV or xlsx) with the columns `id,x,y,demand` or "
-        "`id,lat,lon,demand` and a row `depot`; or a VRPLIB file.",
+        "A table of customers (CSV, TSV or xlsx) with the columns id,x,y,demand or "
+        "id,lat,lon,demand and a row depot; or a VRPLIB file.",
     ),
 ]
-Json = Annotated[
-    bool, output_option(NO_VALUE, "Print one JSON document instead of tables.", "--json")
-]
+Json = Annotated[bool, output_option(None, "Print one JSON document instead of tables.", "--json")]
 
 
 @dataclass(frozen=True)
 class ProblemOptions:
     history: Annotated[
-        Text, _orders("FILE", "Past orders: a table `node,demand`, with or without a `day`.")
+        Text, _orders("FILE", "Past orders: a table node,demand, with or without a day.")
     ] = None
     headroom: Annotated[
         Text,
         _orders(
             "H",
-            "With `--history`: by what share an order may exceed the customer's largest so far.",
+            "With --history: by what share an order may exceed the customer's largest so far.",
             default="0.25",
         ),
     ] = None
     demands: Annotated[
         Text,
-        _orders("FILE", "Ranges that orders may fall in: a table `node,low,high,mass`."),
+        _orders("FILE", "Ranges that orders may fall in: a table node,low,high,mass."),
     ] = None
     alpha: Annotated[
         Text,
         _orders(
             "A",
-            "With `--gamma`: how far a stated demand is trusted, from 0 to 1.",
+            "With --gamma: how far a stated demand is trusted, from 0 to 1.",
             default="demands are exact",
         ),
     ] = None
     gamma: Annotated[
         Text,
-        _orders("G", "With `--alpha`: by what share a demand may otherwise be off, from 0 to 1."),
+        _orders("G", "With --alpha: by what share a demand may otherwise be off, from 0 to 1."),
     ] = None
     beta: Annotated[
         Text,
@@ -88,7 +83,7 @@ class ProblemOptions:
     ] = None
     beta_pl: Annotated[
         Text,
-        _risk("B", "The same, if orders are at the bottom of their ranges.", default="`--beta`"),
+        _risk("B", "The same, if orders are at the bottom of their ranges.", default="--beta"),
     ] = None
     capacity: Annotated[
         Text, _fleet("Q", "What a vehicle carries; needed for a table.", default="the file's")
@@ -104,7 +99,7 @@ class ProblemOptions:
         Text,
         _fleet(
             "S",
-            "What each stop adds towards `--max-length`, in the distances' unit.",
+            "What each stop adds towards --max-length, in the distances' unit.",
             default="the file's",
         ),
     ] = None
@@ -121,7 +116,7 @@ class ProblemOptions:
         Literal["none", "nearest", "file"] | None,
         _fleet(
             "RULE",
-            "Rounding of each leg: `none`, `nearest`, or `file` for a TSPLIB type's own rule.",
+            "Rounding of each leg: none, nearest, or file for a TSPLIB type's own rule.",
             default="as is usual for the file",
         ),
     ] = None
@@ -154,13 +149,13 @@ class SearchOptions(WorkOptions):
     backend: Annotated[
         Literal["auto", "cpu", "cuda"] | None,
         search_option(
-            "NAME", "`cpu`, `cuda`, or `auto` for a working GPU, else the CPU.", default="auto"
+            "NAME", "cpu, cuda, or auto for a working GPU, else the CPU.", default="auto"
         ),
     ] = None
     cooperate: Annotated[
         bool | None,
         search_option(
-            NO_VALUE,
+            None,
             "Whether chains share progress.",
             "--cooperate/--independent",
             default="by size",
@@ -170,7 +165,7 @@ class SearchOptions(WorkOptions):
         Text,
         search_option(
             "ADDRESS",
-            "Run on a Dask cluster. `local` starts a worker for each GPU, `local:N` N CPU workers.",
+            "Run on a Dask cluster. local starts a worker for each GPU, local:N N CPU workers.",
         ),
     ] = None
 
@@ -182,8 +177,7 @@ class OutputOptions:
         list[str] | None,
         output_option(
             "FILE",
-            "Also write a `.json`, `.sol`, `.csv`, `.geojson`, `.html`, `.png` or `.svg` file. "
-            "May be repeated.",
+            "Also write a .json, .sol, .csv, .geojson, .html, .png or .svg file. May be repeated.",
             "--output",
             "-o",
         ),

@@ -4,8 +4,9 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from gpu_sa.cli import terminal
 from gpu_sa.report.wording import amount
+
+from . import terminal
 
 
 @contextmanager

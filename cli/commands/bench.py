@@ -3,14 +3,15 @@
 from typing import Annotated
 
 import gpu_sa
-from gpu_sa.cli import terminal
-from gpu_sa.cli.invocation import conclude
-from gpu_sa.cli.options import Json, ProblemOptions, WorkOptions, argument, given
 from gpu_sa.model.errors import InputError
+
+from .. import terminal
+from ..invocation import conclude
+from ..options import Json, ProblemOptions, WorkOptions, argument, given
 
 Instances = Annotated[
     list[str] | None,
-    argument("INSTANCE...", "Customer tables or VRPLIB files. Without any, it makes its own."),
+    argument("[INSTANCE...]", "Customer tables or VRPLIB files. Without any, it makes its own."),
 ]
 
 
@@ -21,10 +22,11 @@ def bench(
 
     Without a GPU, it compares one CPU thread with all of them.
     """
-    from gpu_sa.cli.views.machine import show_benchmark
-    from gpu_sa.cli.views.page import render
     from gpu_sa.solver.bench import bench
     from gpu_sa.solver.options import Options
+
+    from ..views.machine import show_benchmark
+    from ..views.page import render
 
     if not instances and (stray := next(iter(given(problem)), None)):
         raise InputError(f"--{stray.replace('_', '-')} has no effect without an INSTANCE")

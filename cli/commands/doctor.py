@@ -1,15 +1,16 @@
 """`gpu-sa doctor`."""
 
-from gpu_sa.cli import terminal
-from gpu_sa.cli.invocation import conclude
-from gpu_sa.cli.options import Json
+from .. import terminal
+from ..invocation import conclude
+from ..options import Json
 
 
 def doctor(json: Json = False) -> int:
     """Test each back end, and say how to get those that are missing."""
-    from gpu_sa.cli.views.machine import show_diagnosis
-    from gpu_sa.cli.views.page import render
     from gpu_sa.solver.doctor import diagnose
+
+    from ..views.machine import show_diagnosis
+    from ..views.page import render
 
     diagnosis = diagnose()
     terminal.result(render(diagnosis, show_diagnosis, json))

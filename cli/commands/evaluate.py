@@ -5,17 +5,16 @@ from typing import Annotated
 import typer
 
 import gpu_sa
-from gpu_sa.cli.options import Instance, OutputOptions, ProblemOptions, Text, argument, option
 
-PlanFile = Annotated[
-    str, argument("PLAN", "Our `.json`, a table `route,stop,id`, or a CVRPLIB `.sol`.")
-]
+from ..options import Instance, OutputOptions, ProblemOptions, Text, argument, option
+
+PlanFile = Annotated[str, argument("PLAN", "Our .json, a table route,stop,id, or a CVRPLIB .sol.")]
 Actual = Annotated[
     Text,
     option(
         "Replay",
         "FILE",
-        "Recorded days, as a table `day,node,demand`: count how often each route would have "
+        "Recorded days, as a table day,node,demand: count how often each route would have "
         "overflowed.",
     ),
 ]
@@ -32,11 +31,12 @@ def evaluate(
 ) -> int:
     """Give the cost and the risk of any plan, and every rule that it breaks.
 
-    Example: `gpu-sa evaluate customers.csv plan.csv --capacity 900 --history orders.csv`
+    Example: gpu-sa evaluate customers.csv plan.csv --capacity 900 --history orders.csv
     """
     from gpu_sa.analysis.results import Evaluation
-    from gpu_sa.cli.job import Job
-    from gpu_sa.cli.views.evaluation import show_evaluation
+
+    from ..job import Job
+    from ..views.evaluation import show_evaluation
 
     job = Job(context.obj, Evaluation, instance, problem, output, plan, actual)
     return job.finish(gpu_sa.evaluate(job.problem, plan, actual=actual), show_evaluation)

@@ -5,7 +5,8 @@ from typing import Annotated
 import typer
 
 import gpu_sa
-from gpu_sa.cli.options import Instance, OutputOptions, ProblemOptions, SearchOptions, Text, option
+
+from ..options import Instance, OutputOptions, ProblemOptions, SearchOptions, Text, option
 
 Confirm = Annotated[
     Text, option("Sensitivity", "K", "How many customers you can ask to confirm.", default="3")
@@ -23,11 +24,12 @@ def sensitivity(
 ) -> int:
     """Find the customers whose orders are most worth confirming.
 
-    Example: `gpu-sa sensitivity town.vrp --demands demands.csv --confirm 3`
+    Example: gpu-sa sensitivity town.vrp --demands demands.csv --confirm 3
     """
     from gpu_sa.analysis.results import Sensitivity
-    from gpu_sa.cli.job import Job
-    from gpu_sa.cli.views.sensitivity import show_sensitivity
+
+    from ..job import Job
+    from ..views.sensitivity import show_sensitivity
 
     job = Job(context.obj, Sensitivity, instance, problem, output, search.initial)
     with job.searching(search) as arguments:

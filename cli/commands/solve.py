@@ -5,8 +5,9 @@ from typing import Annotated, Any
 import typer
 
 import gpu_sa
-from gpu_sa.cli import options
-from gpu_sa.cli.options import Instance, OutputOptions, ProblemOptions, SearchOptions, Text
+
+from .. import options
+from ..options import Instance, OutputOptions, ProblemOptions, SearchOptions, Text
 
 Top = Annotated[
     str, options.output_option("N", "How many of the best chains to list.", default="5")
@@ -30,10 +31,10 @@ def solve(
 ) -> int:
     """Find the cheapest plan whose routes are all safe enough.
 
-    Example: `gpu-sa solve customers.csv --capacity 900 --history orders.csv -o plan.html`
+    Example: gpu-sa solve customers.csv --capacity 900 --history orders.csv -o plan.html
     """
-    from gpu_sa.cli.job import Job
-    from gpu_sa.cli.views.plan import show_result
+    from ..job import Job
+    from ..views.plan import show_result
 
     job = Job(context.obj, gpu_sa.Result, instance, problem, output, search.initial)
     extras: dict[str, Any] = {"top": top, **job.checkpoint(checkpoint)}

@@ -6,11 +6,12 @@ from typing import Annotated, Literal
 import typer
 
 import gpu_sa
-from gpu_sa.cli.options import Instance, OutputOptions, ProblemOptions, SearchOptions, option
+
+from ..options import Instance, OutputOptions, ProblemOptions, SearchOptions, option
 
 Over = Annotated[
     Literal["beta", "beta-pl", "capacity", "alpha", "gamma"],
-    option("Sweep", "NAME", "What to vary: `beta`, `beta-pl`, `capacity`, `alpha` or `gamma`."),
+    option("Sweep", "NAME", "What to vary: beta, beta-pl, capacity, alpha or gamma."),
 ]
 Values = Annotated[str, option("Sweep", "A,B,...", "The values to try, with commas between.")]
 
@@ -26,11 +27,12 @@ def sweep(
 ) -> int:
     """Show how the cost changes with the accepted risk, the capacity or the doubt.
 
-    Example: `gpu-sa sweep town.vrp --demands demands.csv --over beta --values 0,0.05,0.2`
+    Example: gpu-sa sweep town.vrp --demands demands.csv --over beta --values 0,0.05,0.2
     """
     from gpu_sa.analysis.results import Sweep
-    from gpu_sa.cli.job import Job
-    from gpu_sa.cli.views.sweep import show_sweep
+
+    from ..job import Job
+    from ..views.sweep import show_sweep
 
     listed = [value.strip() for value in values.split(",")]
     # Alpha and gamma go together, but there is no point in typing the one that varies.

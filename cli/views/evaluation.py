@@ -1,9 +1,10 @@
 """A given plan, and how it would have fared on recorded days."""
 
 from gpu_sa.analysis.results import Evaluation, Replay
-from gpu_sa.cli.views.page import Page
-from gpu_sa.cli.views.plan import show_problem, show_routes, show_totals
 from gpu_sa.report.wording import counted, risk
+
+from .page import Page
+from .plan import show_problem, show_routes, show_totals
 
 
 def show_evaluation(page: Page, evaluation: Evaluation) -> None:

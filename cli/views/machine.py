@@ -1,9 +1,10 @@
 """What this machine's back ends can do."""
 
-from gpu_sa.cli.views.page import Page
 from gpu_sa.report.wording import amount, counted
 from gpu_sa.solver.bench import Benchmark, Comparison, Trial
 from gpu_sa.solver.doctor import Diagnosis
+
+from .page import Page
 
 
 def show_diagnosis(page: Page, diagnosis: Diagnosis) -> None:

@@ -10,8 +10,9 @@ from rich.console import Console, RenderableType
 from rich.table import Table
 from rich.text import Text
 
-from gpu_sa.cli.terminal import literal
 from gpu_sa.io.plan_json import FORMAT_VERSION, json_text
+
+from ..terminal import literal
 
 T = TypeVar("T")
 View: TypeAlias = Callable[["Page", T], None]

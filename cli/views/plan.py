@@ -6,12 +6,13 @@ from fractions import Fraction
 from itertools import count
 from statistics import median
 
-from gpu_sa.cli.views.page import Page
 from gpu_sa.model.numbers import show
 from gpu_sa.model.plan import Plan, Result, Route, Run
 from gpu_sa.model.problem import Id, Problem
 from gpu_sa.model.rules import load_rules
 from gpu_sa.report.wording import amount, cost_unit, counted, safety
+
+from .page import Page
 
 _ROUNDING = {
     "none": "Distances are not rounded",

@@ -1,9 +1,10 @@
 """Whose orders are worth confirming."""
 
 from gpu_sa.analysis.results import Sensitivity
-from gpu_sa.cli.views.page import Page
-from gpu_sa.cli.views.plan import cost_and_vehicles, listed, show_problem
 from gpu_sa.report.wording import amount
+
+from .page import Page
+from .plan import cost_and_vehicles, listed, show_problem
 
 _MOST_LISTED = 20
 

@@ -1,11 +1,12 @@
 """Cost against one parameter."""
 
 from gpu_sa.analysis.results import Point, Sweep
-from gpu_sa.cli.views.page import Page
-from gpu_sa.cli.views.plan import against, cost_and_vehicles, show_problem
 from gpu_sa.model.numbers import show
 from gpu_sa.report.outcome import references
 from gpu_sa.report.wording import amount, safety
+
+from .page import Page
+from .plan import against, cost_and_vehicles, show_problem
 
 
 def show_sweep(page: Page, sweep: Sweep) -> None:

@@ -1,6 +1,7 @@
 """Runs the same work on each back end present, to compare their speed and their plans."""
 
 import logging
+import math
 import time
 from collections.abc import Sequence
 from contextlib import ExitStack, closing
@@ -23,7 +24,7 @@ _log = logging.getLogger(__name__)
 
 _MADE_UP_CUSTOMERS = (50, 200, 1000)
 _TRIAL_SECONDS = 3.0  # What the slowest back end should take over one problem.
-_REHEARSAL_SHARE = 0.05  # Of that, the shortest run whose speed we believe.
+_REHEARSAL_SECONDS = 0.5  # In a shorter run, the rounds' overhead hides the speed.
 
 
 class _Entrant(NamedTuple):
@@ -124,9 +125,9 @@ def _affordable_iterations(backend: Backend, problem: Problem, work: Options) ->
     iterations = 1
     while True:
         seconds = _seconds(_run(backend, problem, replace(work, iterations=iterations)))
-        if seconds >= _REHEARSAL_SHARE * _TRIAL_SECONDS:
+        if seconds >= _REHEARSAL_SECONDS:
             return max(int(iterations * _TRIAL_SECONDS / seconds), 1)
-        iterations *= 4
+        iterations = math.ceil(iterations * min(1.5 * _REHEARSAL_SECONDS / seconds, 8))
 
 
 def _run(backend: Backend, problem: Problem, work: Options) -> Result:

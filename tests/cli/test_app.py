@@ -44,7 +44,8 @@ def test_the_help_and_the_manual_name_every_flag(cli, command):
 
 def test_the_help_loads_nothing_heavy(spawn):
     out, err = spawn(
-        "solve --help", "import sys; sys.modules.update(numpy=None, numba=None)"
+        "solve --help",
+        "import sys; sys.modules.update(numpy=None, numba=None, rich=None, pydantic=None)",
     ).communicate()
     assert "--beta" in out
     assert err == ""
