@@ -17,6 +17,7 @@ _SWAP_STAGES = 2
 _STAGE_CUSTOMERS = 4096  # A stage's trials times the customers in each.
 _REVIEWED = 16
 _REVIEW_BOOST = 2
+_MOST_SINGLE_BOOST = 4
 _MOST_BOOST = 8
 _CHECKS_SHARE = 0.08  # Of a time limit, for checking the plans that are handed back.
 
@@ -51,13 +52,15 @@ class Explorer:
     def _stages(self) -> list[tuple[Stage, int, int]]:
         """Each with its weight in sharing the time, and a factor on its moves."""
         most = self._ledger.most
-        stages: list[tuple[Stage, int, int]] = [(self._singles, 4, 1), *self._review(1)]
+        # Each single is reported, so a few get the moves that a full stage would.
+        boost = min(max(MOST_SINGLES // len(self._ledger.candidates), 1), _MOST_SINGLE_BOOST)
+        stages: list[tuple[Stage, int, int]] = [(self._singles, 4, boost), *self._review(1)]
         if most > 1:
             sizes = sorted(set(np.linspace(2, most, _MOST_SIZES).round().astype(int).tolist()))
             stages += [(self._probes, 1, 1)]
             stages += [(partial(self._additions, size), 2, 1) for size in sizes]
             stages += [(self._swaps, 2, 1)] * _SWAP_STAGES
-            stages += self._review(most)
+            stages += [(self._members_alone, 1, _REVIEW_BOOST), *self._review(most)]
         return stages
 
     def _review(self, size: int) -> list[tuple[Stage, int, int]]:
@@ -81,6 +84,11 @@ class Explorer:
         saving = [nodes for nodes in self._ledger.leaders(size) if self._ledger.saving(nodes) > 0]
         for confirmed, focus in _members(saving):
             yield Trial(NOBODY, confirmed, focus)
+
+    def _members_alone(self) -> Iterator[Trial]:
+        """A good set's plan may be near one that needs only one of its members."""
+        for confirmed, node in _members(self._ledger.leaders(self._ledger.most)):
+            yield Trial(frozenset([node]), confirmed, node)
 
     def _probes(self) -> Iterator[Trial]:
         """Confirm too many. The plan may need only a few of them, none of whom saves alone."""

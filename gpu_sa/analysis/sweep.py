@@ -5,6 +5,7 @@ that it allows. At the end each takes the best such plan again, which makes the 
 wherever Propositions 1 to 4 of Helal et al. say that the optimum is.
 """
 
+import logging
 from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
@@ -25,6 +26,8 @@ from gpu_sa.model.problem import Problem
 from gpu_sa.solver.options import BackendName, Options
 from gpu_sa.solver.search import cost_of
 from gpu_sa.solver.solve import Progress, known_nodes
+
+_log = logging.getLogger(__name__)
 
 PARAMETERS = ("beta", "beta-pl", "capacity", "alpha", "gamma")
 _PASSES = 2
@@ -66,7 +69,7 @@ def sweep(
     over = _checked_parameter(problem, over)
     numbers = _checked_values(values, over)
     cases = _Cases(problem, budget)
-    points = [cases.add(**_change(problem, over, number)) for number in numbers]
+    points = [(number, cases.add(**_change(problem, over, number))) for number in numbers]
     worst_case = cases.add(beta=0, beta_pl=0)
     trusting = cases.add(demands=problem.stated, alpha=None, gamma=None)
     start = None if initial is None else known_nodes(problem, id_routes(problem, initial))
@@ -74,12 +77,19 @@ def sweep(
         cases.search(start)
     with budget.stoppable():
         cases.share_plans()
+    if skipped := [show(n) for n, case in points if case.plan and not case.searched]:
+        _log.warning(
+            "The sweep ended before it searched %s %s. The plans there were found for other "
+            "values: they are allowed, but may be far too dear.",
+            over,
+            ", ".join(skipped),
+        )
     return Sweep(
         problem,
         over,
-        tuple(cases.point(number, case) for number, case in zip(numbers, points, strict=True)),
-        trusting.plan,
-        worst_case.plan,
+        tuple(cases.point(number, case) for number, case in points),
+        trusting.plan if trusting.searched else None,
+        worst_case.plan if worst_case.searched else None,
         budget.interrupted,
         budget.error,
     )
@@ -92,6 +102,7 @@ class _Case:
     problem: Problem
     plan: Plan | None = None
     reason: str | None = None
+    searched: bool = False
     impossible: bool = False
     seen: int = 0  # So many of the plans found have been tried on it.
 
@@ -102,6 +113,7 @@ class _Cases:
         self._cases: dict[object, _Case] = {}
         self._found: list[Plan] = []
         self._overhead = 0.0  # Seconds that the last search spent on set-up and checks.
+        self._check_seconds = 0.0  # The longest that borrowing a plan has taken.
 
     def add(self, **changes: Any) -> _Case:
         changed = self._problem.replace(**changes)
@@ -114,17 +126,15 @@ class _Cases:
         turns = cases * _PASSES
         iterations = self._iterations(len(turns))
         for turn, case in enumerate(turns):
-            # The last checks take up to about half a search's overhead for each case.
-            reserve = self._overhead * len(cases) / 2
+            if case.impossible:
+                continue
+            self._borrow(case)
+            reserve = self._check_seconds * len(cases) / 2  # About half will borrow at the end.
             if turn and now() + self._overhead + reserve > budget.deadline:
                 break
-            if not case.impossible:
-                ahead = sum(not later.impossible for later in turns[turn:])
-                deadline = budget.step(1 / ahead, reserve)
-                if turn >= len(cases):
-                    self._borrow(case)
-                routes = start if case.plan is None else node_routes(case.plan)
-                self._search(case, deadline, routes, iterations)
+            deadline = budget.step(1 / sum(not c.impossible for c in turns[turn:]), reserve)
+            routes = node_routes(case.plan) if case.searched and case.plan else start
+            self._search(case, deadline, routes, iterations)
 
     def share_plans(self) -> None:
         for case in self._cases.values():
@@ -149,8 +159,11 @@ class _Cases:
         began = now()
         result = self._budget.search(case.problem, deadline, start, iterations)
         case.reason, case.impossible = result.reason, result.status == "infeasible"
+        case.searched = True
         if not case.impossible:
-            self._overhead = now() - began - result.run.search_seconds
+            overhead = now() - began - result.run.search_seconds
+            # The first search also loads code.
+            self._overhead = overhead if self._overhead else overhead / 2
         if cost_of(result) < _cost(case):
             case.plan = as_plan(result)
             self._found.append(case.plan)
@@ -158,6 +171,7 @@ class _Cases:
 
     def _borrow(self, case: _Case) -> None:
         """Take the cheapest plan found that is allowed in this case."""
+        began = now()
         for other in sorted(self._found[case.seen :], key=cost_of):
             if case.impossible or cost_of(other) >= _cost(case):
                 break
@@ -166,6 +180,7 @@ class _Cases:
                 plan = check_plan(case.problem, routes, deadline)
                 case.plan = plan if plan.status == "feasible" else case.plan
         case.seen = len(self._found)
+        self._check_seconds = max(self._check_seconds, now() - began)
 
 
 def _cost(case: _Case) -> float:

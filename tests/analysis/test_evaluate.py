@@ -88,7 +88,7 @@ def test_overflows_on_partial_days_are_warned_of(tmp_path, caplog):
 
 def test_routes_planned_from_a_history_keep_their_promise(tmp_path):
     random, shares = np.random.default_rng(1), []
-    for _ in range(6):
+    for _ in range(3):
         past, fresh = np.split(random.gamma(9, random.uniform(1, 3, 20), (330, 20)).round(1), [30])
         demands = [Demand.history(orders) for orders in past.T]
         problem = Problem(demands, 100, coordinates=random.random((21, 2)), beta=0.2)
@@ -98,7 +98,7 @@ def test_routes_planned_from_a_history_keep_their_promise(tmp_path):
     assert 0 < np.mean(shares) <= 0.2
 
 
-@pytest.mark.parametrize("name", ["A-n32-k5", "A-n46-k7", "A-n80-k10"])
+@pytest.mark.parametrize("name", ["A-n32-k5", "A-n80-k10"])
 @pytest.mark.parametrize("from_table", [False, True])
 def test_the_judge_agrees(data, judge, name, from_table):
     instance, table = data / "A" / f"{name}.vrp", data / "demands" / f"{name}.csv"

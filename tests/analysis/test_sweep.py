@@ -65,9 +65,11 @@ def test_an_initial_plan_is_not_made_worse():
     assert costs(curve)[0] <= good.cost
 
 
-def test_a_limit_too_short_to_search_still_answers_for_every_point():
-    curve = sweep(random_problem(0, kind="paper"), "capacity", [30, 1], time_limit=1e-6)
-    assert curve.points[0].plan.status == "feasible"
+def test_a_limit_too_short_to_search_still_answers_for_every_point(caplog):
+    curve = sweep(random_problem(0, kind="paper"), "capacity", [30, 1, 50], time_limit=1e-6)
+    assert curve.points[0].plan.status == curve.points[2].plan.status == "feasible"
+    assert "before it searched capacity 50." in caplog.text
+    assert curve.trusting is None
     assert "time ran out" in curve.points[1].reason
 
 
