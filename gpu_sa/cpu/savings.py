@@ -97,7 +97,9 @@ def _join_paths(
         if links[tail, tail_side] or links[head, head_side] or other_end[tail] == head:
             continue
         length = paths.lengths[tail] + paths.lengths[head] - (saved[tail, rank] - 1)
-        if length > rules.max_length or not _fit_together(demands, paths, tail, head):
+        # Two paths that are both too long may be the middle of one that, by other roads, is not.
+        spoils = length > rules.max_length >= min(paths.lengths[tail], paths.lengths[head])
+        if spoils or not _fit_together(demands, paths, tail, head):
             continue
         links[tail, tail_side], links[head, head_side] = head, tail
         first, last = other_end[tail], other_end[head]

@@ -70,7 +70,7 @@ def encode(problem: Problem, further_demands: Sequence[Demand] = ()) -> Encoding
     def usual_leg(targets: NDArray[np.uint32]) -> float:
         there = problem.distances.legs(original[1:], original[targets[1:]])
         back = problem.distances.legs(original[targets[1:]], original[1:])
-        return _robust_mean(np.minimum(there, back)) * lengths.scale
+        return _robust_mean(np.minimum(there, back).clip(max=lengths.longest_road)) * lengths.scale
 
     round_trip = 2 * usual_leg(np.zeros(count + 1, np.uint32))
     kinds = np.array([0, *(grid.kind_of[demand] for demand in problem.demands)], np.uint32)

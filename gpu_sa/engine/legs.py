@@ -28,6 +28,7 @@ class Legs:
     rules: dict[str, int]
     # The matrix, and after it its transpose if that differs.
     matrices: NDArray[np.int32] = field(default_factory=lambda: np.zeros((1, 1, 1), np.int32))
+    longest_road: float = math.inf  # In the problem's unit.
 
 
 def tabulated(problem: Problem, order: NDArray[np.intp]) -> Legs:
@@ -35,10 +36,10 @@ def tabulated(problem: Problem, order: NDArray[np.intp]) -> Legs:
     table = np.concatenate([problem.distances.legs(rows[:, None], order) for rows in blocks])
     longest = _longest_road(table, problem.max_length)
     no_road = table > longest
-    # Roads leave "no road" enough of the range to be far dearer than any of them.
-    ceiling = _LONGEST_LEG // 16 if no_road.any() else _LONGEST_LEG
+    # "No road" must be far dearer than any road, and longer than a length limit lets a route be.
+    span = max(16 * longest, _longest_drive(problem, longest)) if no_road.any() else longest
     # A power of ten keeps typed decimals exact.
-    scale = Fraction(10) ** math.floor(math.log10(ceiling / (longest or 1)))
+    scale = Fraction(10) ** math.floor(math.log10(_LONGEST_LEG / (span or 1)))
     steps = (_NO_ROAD // 2) * (1 + table[no_road] / (table.max() or 1))
     table *= float(scale) * (1 - 1e-14)  # A leg that is whole but for float noise stays so.
     table[no_road] = 2 * steps
@@ -52,7 +53,7 @@ def tabulated(problem: Problem, order: NDArray[np.intp]) -> Legs:
     if problem.max_length is not None and no_road.any():
         rules["max_length"] = min(rules["max_length"], _NO_ROAD - 1 + rules["service_time"])
     matrices = matrix[None] if symmetric else np.stack([matrix, matrix.T])
-    return Legs(sites, float(scale), rules, matrices)
+    return Legs(sites, float(scale), rules, matrices, longest)
 
 
 def computed(problem: Problem, points: Floats) -> Legs:
@@ -93,6 +94,14 @@ def _longest_road(table: Floats, max_length: Fraction | None) -> float:
     while (further := table.max(where=table <= longest * _NO_ROAD_FACTOR, initial=0)) > longest:
         longest = float(further)
     return longest
+
+
+def _longest_drive(problem: Problem, longest_road: float) -> float:
+    """The most that a length limit has to allow a route beyond its first service time."""
+    if problem.max_length is None:
+        return 0
+    everywhere = (len(problem.ids) + 1) * (longest_road + float(problem.service_time))
+    return min(float(problem.max_length - problem.service_time), everywhere)
 
 
 def _length_rules(
