@@ -115,6 +115,8 @@ class CudaBackend:
             state = [
                 self._device.allocate(batch.chains * n, kind) for n, kind in state_layout(batch)
             ]
+            for table in state[-2:]:
+                table.fill(0)  # The kernel does not write the padding of a small group's plans.
             arguments = [instance.rules, batch.record(), *self._instance_arrays, *inputs, *state]
             self._launch_until(deadline, batch, arguments)
             scores, current, best = (array.get() for array in state[-3:])
