@@ -75,9 +75,13 @@ def _client(address: str) -> Iterator["Client"]:
                 warnings.simplefilter("ignore", VersionMismatchWarning)
                 client = sync(runner.loop, connect)
         except Exception as error:
-            cause = error.__cause__ or error
-            reason = "no answer" if isinstance(cause, TimeoutError) else one_line(cause)
-            if "refused" in reason.lower():
-                reason = "nothing listens there"
+            reason = _why_unreachable(error)
             raise BackendError(f"cannot reach a Dask scheduler at {address}: {reason}") from None
         yield client
+
+
+def _why_unreachable(error: Exception) -> str:
+    cause = error.__cause__ or error  # Dask retries, and then calls every failure a timeout.
+    if isinstance(error, TimeoutError) or isinstance(cause, TimeoutError):
+        return "no answer"
+    return "nothing listens there" if "refused" in str(cause).lower() else one_line(cause)

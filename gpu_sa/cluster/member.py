@@ -9,7 +9,7 @@ import uuid
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 from gpu_sa.cluster import station
 from gpu_sa.engine.batch import Batch, Outcome
@@ -74,13 +74,13 @@ class Member:
             work = pickle.dumps(replace(batch, seconds=max(deadline - time.monotonic(), 0)))
             call = self._start(station.advance_station, self._key, news, work)
             while not await self._answered(call, _LATE_SECONDS / 2):
-                if time.monotonic() > max(deadline, self._asked) + _LATE_SECONDS:
+                # A large instance may hold up the answers on a slow network.
+                if not news and time.monotonic() > max(deadline, self._asked) + _LATE_SECONDS:
                     raise TimeoutError
             if not (answer := call.result()):
                 raise ConnectionError
             self._instance = instance
-        outcome: Outcome
-        outcome, seconds = pickle.loads(answer)
+        outcome, seconds = cast(tuple[Outcome, float], pickle.loads(answer))
         self.sent_bytes += len(work) + len(news or b"")
         self.received_bytes += len(answer)
         self.busy_seconds += seconds

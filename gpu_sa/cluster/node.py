@@ -12,7 +12,7 @@ import threading
 from concurrent.futures import Future
 
 _LOOPBACK = "127.0.0.1"
-_SETTINGS = {
+_SETTINGS: dict[str, object] = {
     "distributed.scheduler.reuse-broadcast-comm": True,
     "distributed.scheduler.contact-address": None,
     "distributed.scheduler.http.routes": [],
@@ -49,8 +49,7 @@ async def _serve(role: str, folder: str, scheduler: "Future[str]", pipe: int) ->
     from distributed.node import ServerNode
 
     # Dask has no setting that turns it off.
-    ServerNode.start_http_server = lambda *_, **__: None  # type: ignore[method-assign]
-    server: ServerNode
+    ServerNode.start_http_server = lambda *_, **__: None
     if role == "scheduler":
         server = Scheduler(host=_LOOPBACK, port=0, protocol="tcp", dashboard=False)
     else:

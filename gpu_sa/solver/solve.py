@@ -42,8 +42,8 @@ def solve(
 ) -> Result:
     """Find a cheap plan in which every route is allowed.
 
-    Look at the result's `status`: there may be no plan. Ctrl-C, or a device or cluster that fails in
-    mid-run, returns the best plan so far, with `run.interrupted` or `run.error` set.
+    Look at the result's `status`: there may be no plan. Ctrl-C, or a device or cluster that fails
+    in mid-run, returns the best plan so far, with `run.interrupted` or `run.error` set.
 
     Args:
         problem: What to solve.

@@ -1,0 +1,203 @@
+import _thread
+import json
+import pickle
+import signal
+import socket
+import threading
+import time
+from contextlib import closing
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+pytest.importorskip("distributed")
+
+import gpu_sa
+from gpu_sa.cluster import connection, crew, station
+from gpu_sa.engine.instance import encode
+from gpu_sa.engine.islands import Islands, Layout
+from gpu_sa.engine.plans import successors, vehicles_for
+from gpu_sa.engine.records import NO_LIMIT
+from gpu_sa.solver.backends import open_backend
+from gpu_sa.solver.options import Options
+from gpu_sa.solver.probe import made_up_problem
+from tests.cluster.processes import Nodes, eventually
+
+PROBLEM = made_up_problem(120)
+
+
+def solve(**options):
+    work = {"backend": "cpu", "chains": 5, "iterations": 640, "seed": 3}
+    return gpu_sa.solve(PROBLEM, **work | options)
+
+
+def trace(result):
+    assert result.run.error is None
+    return result.routes, result.best_chains, result.run.costs, result.run.iterations
+
+
+def once(action):
+    """A progress callback that acts a quarter of the way through."""
+    pending = [action]
+    return lambda share, cost: share >= 0.25 and pending and pending.pop()()
+
+
+def opened(cluster):
+    return closing(open_backend(Options("cpu", cluster=cluster)))
+
+
+def a_round(**changes):
+    encoding = encode(PROBLEM)
+    routes = [[node] for node in range(1, len(PROBLEM.ids) + 1)]
+    plan = successors(encoding, routes, vehicles_for(encoding, routes))
+    batch = Islands(encoding, Layout(chains=2, islands=2), plan[None]).batch(
+        np.random.RandomState()
+    )
+    return encoding.instance, replace(batch, **changes)
+
+
+def test_one_process_one_worker_and_two_give_the_same_plan(client, add_worker):
+    def both_ways(cluster):
+        return [trace(solve(cluster=cluster, cooperate=each)) for each in (False, True)]
+
+    expected = both_ways(None)
+    assert both_ways(client) == expected
+    add_worker()
+    assert both_ways(client) == expected
+    values = {
+        "over": "beta",
+        "values": [0.05, 0.3],
+        "backend": "cpu",
+        "chains": 2,
+        "iterations": 64,
+    }
+    here, there = (gpu_sa.sweep(PROBLEM, **values, cluster=each) for each in (None, client))
+    assert [point.plan for point in there.points] == [point.plan for point in here.points]
+
+
+def test_a_client_is_left_open_and_named_in_the_settings(client, shared_nodes):
+    result = solve(cluster=client, iterations=1, threads=3, chains=None)
+    assert json.loads(json.dumps(result.settings))["cluster"] == shared_nodes.address
+    assert (result.run.backend, result.run.chains) == ("cpu", 3)
+    assert client.submit(abs, -1).result() == 1
+
+
+def test_a_gpu_works_beside_a_cpu(client, add_worker):
+    add_worker(preload="tests.emulator.preload")
+    mixed = solve(cluster=client, backend="auto", iterations=64)
+    assert trace(mixed) == trace(solve(iterations=64))
+    if "cpu" in mixed.run.backend:  # Unless this machine has a GPU of its own.
+        assert mixed.run.backend == "cpu+cuda"
+        with pytest.raises(gpu_sa.BackendError, match=r"worker tcp://127\S+ cannot be used"):
+            solve(cluster=client, backend="cuda")
+
+
+def test_killing_a_worker_changes_nothing(shared_nodes, add_worker, caplog):
+    victim = add_worker()
+    assert trace(solve(cluster=shared_nodes.address, progress=once(victim.kill))) == trace(solve())
+    assert f"Lost the worker {victim.address}" in caplog.text
+
+
+def test_a_worker_may_join_or_freeze_and_gets_the_instance_once(client, add_worker):
+    instance, batch = a_round(moves=10)
+    size = len(pickle.dumps(instance))
+    with opened(client) as backend:
+        expected = backend.advance(instance, batch)
+        latecomer = add_worker()
+        eventually(lambda: len(backend.members) == 2)
+        for _ in range(3):
+            assert np.array_equal(backend.advance(instance, batch).best, expected.best)
+        assert [member.sent_bytes // size for member in backend.members] == [1, 1]
+
+        latecomer.send_signal(signal.SIGSTOP)
+        for member in backend.members:
+            member.pace = None
+        outcome = backend.advance(instance, replace(batch, moves=NO_LIMIT, seconds=0.1))
+        assert outcome.scores["moves"][0] > 0
+        assert outcome.scores["best_unserved"].tolist() == [0, 0]
+        assert len(backend.members) == 1
+        latecomer.send_signal(signal.SIGCONT)
+        eventually(lambda: len(backend.members) == 2)
+
+
+def test_ctrl_c_stops_the_workers_too(client):
+    def threads():
+        return [thread.name for thread in threading.enumerate() if "gpu-sa" in thread.name]
+
+    with opened(client) as backend:
+        threading.Timer(0.5, _thread.interrupt_main).start()
+        with pytest.raises(KeyboardInterrupt):
+            backend.advance(*a_round(moves=10**12))
+        assert any(client.run(threads).values())
+    eventually(lambda: not any(client.run(threads).values()), station._LEASE_SECONDS / 2)
+
+
+@pytest.mark.parametrize(
+    ("lost", "message"),
+    [("scheduler", "lost the connection to the Dask scheduler"), ("worker", "lost every worker")],
+)
+def test_losing_the_cluster_keeps_the_best_plan(lost, message, tmp_path, monkeypatch):
+    with closing(Nodes(tmp_path)) as nodes:
+        (nodes.worker,) = nodes.add_workers()
+
+        def kill():
+            monkeypatch.setattr(crew, "PATIENCE_SECONDS", 2)
+            getattr(nodes, lost).kill()
+
+        result = solve(cluster=nodes.address, progress=once(kill))
+        assert message in result.run.error
+        assert result.status == "feasible"
+        assert 0 < result.run.iterations < 640
+        if lost == "worker":
+            with pytest.raises(gpu_sa.BackendError, match="has had no workers"):
+                solve(cluster=nodes.address)
+
+
+def test_a_worker_with_another_version_is_refused(client):
+    def set_version(version):
+        import gpu_sa
+
+        gpu_sa.__version__ = version
+
+    client.run(set_version, "0.0.1")
+    try:
+        with pytest.raises(gpu_sa.BackendError, match=r"it has gpu-sa 0\.0\.1, and this is"):
+            solve(cluster=client)
+    finally:
+        client.run(set_version, gpu_sa.__version__)
+
+
+def test_a_workers_compilation_is_off_the_clock(client, add_worker, tmp_path):
+    from gpu_sa.engine.compilation import now
+
+    (preload := tmp_path / "slow_compiler.py").write_text(
+        "import time\n"
+        "from gpu_sa.engine.compilation import compiling\n"
+        "from gpu_sa.solver import backends\n"
+        "def slowly(backend):\n"
+        "    with compiling('slowly'):\n"
+        "        time.sleep(2)\n"
+        "    return True\n"
+        "backends.agrees_with_cpu = slowly\n"
+    )
+    add_worker(preload)
+    before = time.monotonic() - now()
+    with opened(client) as backend:
+        assert len(backend.members) == 2
+    assert time.monotonic() - now() - before > 0.5
+
+
+@pytest.mark.parametrize(
+    ("listens", "message"), [(False, "nothing listens there"), (True, "no answer")]
+)
+def test_an_address_without_a_scheduler_is_one_line(listens, message, monkeypatch, capfd):
+    monkeypatch.setattr(connection, "_CONNECT_SECONDS", 0.3)
+    with socket.socket() as ours:
+        ours.bind(("127.0.0.1", 0))
+        if listens:
+            ours.listen()
+        address = f"127.0.0.1:{ours.getsockname()[1]}"
+        with pytest.raises(gpu_sa.BackendError, match=f"scheduler at {address}: {message}$"):
+            solve(cluster=address)
+    assert capfd.readouterr().err == ""
