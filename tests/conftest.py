@@ -1,0 +1,22 @@
+"""Tests marked `gpu` run only where there is a real one."""
+
+from functools import cache
+
+import pytest
+
+from gpu_sa.cuda.device import device_count
+from gpu_sa.model.errors import BackendError
+
+
+def pytest_runtest_setup(item):
+    if item.get_closest_marker("gpu") and (reason := _why_no_gpu()):
+        pytest.skip(reason)
+
+
+@cache
+def _why_no_gpu():
+    try:
+        device_count()
+    except BackendError as error:
+        return str(error)
+    return None

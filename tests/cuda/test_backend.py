@@ -1,0 +1,140 @@
+"""The host's side of a launch: sizes, memory and faults."""
+
+from contextlib import closing
+from dataclasses import replace
+from itertools import pairwise
+
+import pytest
+
+from gpu_sa import BackendError, solve
+from gpu_sa.cuda.backend import CudaBackend, bytes_per_chain
+from gpu_sa.cuda.device import Device
+from gpu_sa.engine.islands import Layout
+from gpu_sa.engine.records import NO_LIMIT
+from gpu_sa.solver.options import Options
+from gpu_sa.solver.search import search
+from tests.emulator import emulated_gpu
+from tests.engine.scenarios import SCENARIOS, Round, round_of, same, town
+
+
+@pytest.fixture
+def launches(monkeypatch):
+    """The chains and the moves of each launch."""
+    seen, launch = [], Device.launch
+
+    def noting(device, warps, *arguments):
+        seen.append((warps, int(arguments[-1] - arguments[-2])))
+        launch(device, warps, *arguments)
+
+    monkeypatch.setattr(Device, "launch", noting)
+    return seen
+
+
+@pytest.fixture(scope="module")
+def crowd():
+    work = round_of(SCENARIOS["exact"]().encoding, Layout(chains=16, islands=2))
+    return Round(work.encoding, replace(work.batch, moves=5))
+
+
+def memory_for(work, chains):
+    """Enough for what stays on the device, and about so many chains."""
+    with emulated_gpu() as machine, closing(CudaBackend()) as gpu:
+        gpu.advance(work.encoding.instance, replace(work.batch, moves=0))
+        return machine.gpu().used_bytes() + chains * bytes_per_chain(work.batch)
+
+
+def test_launches_begin_with_one_move_and_at_most_double(launches):
+    with emulated_gpu(), closing(CudaBackend(launch_seconds=1000)) as gpu:
+        for work in (SCENARIOS["exact"](), SCENARIOS["paper"]()):
+            launches.clear()
+            gpu.advance(work.encoding.instance, work.batch)
+            moves = [count for _, count in launches]
+            assert moves[:3] == [1, 2, 4]
+            assert all(later <= 2 * earlier for earlier, later in pairwise(moves))
+            assert sum(moves) == work.batch.moves
+
+
+def test_slow_launches_do_not_grow(launches):
+    with emulated_gpu():
+        SCENARIOS["paper"]().on(CudaBackend(launch_seconds=0))
+    assert {moves for _, moves in launches} == {1}
+
+
+@pytest.mark.parametrize("seconds", [0, 0.05])
+def test_an_endless_round_ends_when_its_time_is_up(seconds):
+    work = SCENARIOS["exact"]()
+    with emulated_gpu():
+        timed = Round(work.encoding, replace(work.batch, moves=NO_LIMIT, seconds=seconds))
+        outcome = timed.on(CudaBackend())
+    made = replace(work.batch, moves=int(outcome.scores["moves"][0]))
+    assert same(outcome, Round(work.encoding, made).outcome)
+
+
+def test_chains_beyond_the_free_memory_take_turns(crowd, launches):
+    with emulated_gpu(free_memory=memory_for(crowd, 9)):
+        launches.clear()
+        assert same(crowd.on(CudaBackend()), crowd.outcome)
+    assert 1 < max(chains for chains, _ in launches) < 9
+
+
+def test_a_failed_allocation_halves_the_batch(crowd, launches):
+    with emulated_gpu(free_memory=memory_for(crowd, 7), reported_memory=2**30):
+        launches.clear()
+        assert same(crowd.on(CudaBackend()), crowd.outcome)
+    assert {chains for chains, _ in launches} == {4}
+
+
+def test_no_room_for_one_chain_is_an_error(crowd):
+    room = memory_for(crowd, 0)
+    with (
+        emulated_gpu(free_memory=room),
+        pytest.raises(BackendError, match="too little free memory"),
+    ):
+        crowd.on(CudaBackend())
+
+
+def test_closing_frees_the_memory(crowd):
+    with emulated_gpu() as machine:
+        gpu = CudaBackend()
+        crowd.on(gpu)
+        assert machine.gpu().used_bytes() == 0
+
+
+def test_the_default_chains_grow_with_the_device():
+    def chains(**settings):
+        with emulated_gpu(**settings):
+            return CudaBackend().parallel_chains
+
+    assert chains(multiprocessors=82, free_memory=2**33) == 82 * 24
+    assert chains(multiprocessors=82, free_memory=2**22) < 82 * 24
+
+
+def test_a_second_device_is_used_when_asked_for(crowd):
+    with emulated_gpu(devices=2) as machine:
+        assert same(crowd.on(CudaBackend(device=1)), crowd.outcome)
+    assert {launch.device for launch in machine.launches} == {1}
+
+
+def test_a_fault_in_mid_run_returns_the_best_plan_with_the_error():
+    costs = []
+
+    def fail_after_an_improvement(_, cost):
+        costs.append(cost)
+        if cost < start.cost:
+            machine.settings = replace(machine.settings, fail_at_launch=len(machine.launches) + 1)
+
+    start = solve(town(), backend="cpu", iterations=0)
+    with emulated_gpu() as machine:
+        options = {"chains": 2, "iterations": 4000, "progress": fail_after_an_improvement}
+        result = solve(town(), backend="cuda", **options)
+    assert result.status == "feasible"
+    assert result.cost == pytest.approx(costs[-1])
+    assert result.cost < start.cost
+    assert "the GPU failed (cudaErrorLaunchFailure" in result.run.error
+
+
+def test_a_fault_in_the_first_round_returns_the_starting_plan():
+    with emulated_gpu(fail_at_launch=1), closing(CudaBackend()) as gpu:
+        result = search(gpu, town(), Options(chains=1, iterations=100))
+    assert result.run.error
+    assert result.routes == solve(town(), backend="cpu", iterations=0).routes

@@ -1,0 +1,83 @@
+"""`auto` takes a GPU only if it works, and says why not; `cuda` never falls back."""
+
+import logging
+import subprocess
+import sys
+from contextlib import contextmanager
+from importlib.util import find_spec
+
+import pytest
+
+from gpu_sa import BackendError, solve
+from tests.emulator import emulated_gpu
+from tests.engine.scenarios import town
+
+
+@contextmanager
+def without_cupy():
+    before = sys.modules.get("cupy")
+    sys.modules["cupy"] = None
+    try:
+        yield
+    finally:
+        del sys.modules["cupy"]
+        sys.modules.update({"cupy": before} if before else {})
+
+
+def miscounting(source):
+    return source.replace("own.score.moves = last_move", "own.score.moves = last_move + 1")
+
+
+OBSTACLES = {
+    "extra cuda12 or cuda13": without_cupy,
+    "no usable NVIDIA GPU or driver": lambda: emulated_gpu(driver=False),
+    "no CUDA-capable device": lambda: emulated_gpu(devices=0),
+    "too little free memory": lambda: emulated_gpu(free_memory=1000),
+    "the GPU failed": lambda: emulated_gpu(fail_at_launch=1),
+    "did not compile": lambda: emulated_gpu(edit_source=lambda source: "#error broken"),
+    "failed its self-test": lambda: emulated_gpu(edit_source=miscounting),
+}
+
+
+@pytest.mark.parametrize("reason", OBSTACLES)
+def test_without_a_working_gpu(reason, caplog):
+    caplog.set_level(logging.INFO, "gpu_sa")
+    with OBSTACLES[reason]():
+        assert solve(town(5), iterations=10).run.backend == "cpu"
+    assert reason in caplog.text
+    with OBSTACLES[reason](), pytest.raises(BackendError, match=reason) as raised:
+        solve(town(5), backend="cuda")
+    assert "\n" not in str(raised.value)
+
+
+def test_a_gpu_that_is_too_old_is_named(monkeypatch):
+    monkeypatch.setattr("tests.emulator.devices.MAJOR", 6)
+    with emulated_gpu(), pytest.raises(BackendError, match="is sm_66"):
+        solve(town(5), backend="cuda")
+
+
+def test_a_working_gpu_is_taken(caplog):
+    caplog.set_level(logging.INFO, "gpu_sa")
+    with emulated_gpu():
+        assert solve(town(5), chains=1, iterations=5).run.backend == "cuda"
+    assert "passed its self-test" in caplog.text
+
+
+def test_the_cpu_leaves_the_gpu_alone():
+    with emulated_gpu() as machine:
+        solve(town(5), backend="cpu", iterations=5)
+    assert not machine.launches
+
+
+@pytest.mark.skipif(not find_spec("cupy"), reason="CuPy is not installed")
+def test_the_command_with_the_real_cupy_and_no_device(pytestconfig, monkeypatch):
+    monkeypatch.setenv("CUDA_VISIBLE_DEVICES", "")
+    instance = pytestconfig.rootpath / "tests/cases/clean.vrp"
+    command = [sys.executable, "-m", "gpu_sa", "solve", instance, "--iterations", "10"]
+    auto = subprocess.run(command, capture_output=True, text=True)
+    assert auto.returncode == 0
+    assert "Running on the CPU, because CuPy finds no" in auto.stderr
+    cuda = subprocess.run([*command, "--backend", "cuda"], capture_output=True, text=True)
+    assert (cuda.returncode, cuda.stdout) == (1, "")
+    (line,) = cuda.stderr.splitlines()
+    assert "CuPy finds no" in line

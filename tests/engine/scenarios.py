@@ -1,0 +1,252 @@
+"""Rounds of work that between them reach every part of a back end.
+
+Each scenario asserts that it is what its name says, so that none can quietly stop testing it.
+"""
+
+import random
+from contextlib import closing
+from dataclasses import dataclass, replace
+from functools import cache, cached_property, partial
+from unittest.mock import patch
+
+import numpy as np
+
+from gpu_sa.cpu.backend import CpuBackend
+from gpu_sa.cpu.savings import savings_routes
+from gpu_sa.cuda.source import LANES
+from gpu_sa.engine import legs
+from gpu_sa.engine.batch import Batch
+from gpu_sa.engine.instance import Encoding, encode
+from gpu_sa.engine.islands import Islands, Layout
+from gpu_sa.engine.plans import routes_of, successors, vehicles_for
+from gpu_sa.model.check import plan_distance, route_allowed
+from gpu_sa.model.demand import Demand
+from gpu_sa.model.problem import Problem
+from tests.oracles import random_demand
+
+MOVES = 40
+NO_ROAD = 1e9
+# With the rounding that each is used with.
+METRICS = {
+    "euclidean": "nearest",
+    "manhattan": "none",
+    "ceiling": "file",
+    "att": "file",
+    "geo": "file",
+    "great-circle": "none",
+}
+
+
+@dataclass(frozen=True)
+class Round:
+    encoding: Encoding
+    batch: Batch
+
+    @property
+    def rules(self):
+        return self.encoding.instance.rules[0]
+
+    @cached_property
+    def outcome(self):
+        """What one CPU thread makes of it."""
+        return self.on(CpuBackend(threads=1))
+
+    def on(self, backend):
+        with closing(backend):
+            return backend.advance(self.encoding.instance, self.batch)
+
+    def routes(self):
+        """Those that the chains end on. For a round without groups."""
+        return [route for plan in self.outcome.current for route in routes_of(self.encoding, plan)]
+
+    def changed(self, **rules):
+        record = self.encoding.instance.rules.copy()
+        for name, value in rules.items():
+            record[name] = value
+        instance = replace(self.encoding.instance, rules=record)
+        return Round(replace(self.encoding, instance=instance), self.batch)
+
+    def depends_on(self, **rules):
+        return not same(self.changed(**rules).outcome, self.outcome)
+
+
+def same(one, other):
+    return all(np.array_equal(value, vars(other)[name]) for name, value in vars(one).items())
+
+
+def town(customers=40, capacity=70, demand=lambda _, size: size, **options):
+    """Sizes of 1 to 19, on a small lattice, where many places cost the same."""
+    rng = random.Random(customers)
+    if "matrix" not in options:
+        lattice = [(rng.randint(0, 30), rng.randint(0, 30)) for _ in range(customers)]
+        options = {"coordinates": [(15, 15), *lattice], "round": "nearest"} | options
+    demands = [demand(rng, rng.randint(1, 19)) for _ in range(customers)]
+    return Problem(demands, capacity, **options)
+
+
+def roads(customers, closed=0.0):
+    """One-way distances that break the triangle inequality. All roads to the depot are open."""
+    rng = np.random.RandomState(customers)
+    matrix = rng.randint(1, 60, (customers + 1, customers + 1)).astype(float)
+    matrix[1:, 1:][rng.random((customers, customers)) < closed] = NO_ROAD
+    return matrix
+
+
+def past_orders(rng, size):
+    return Demand.history([round(size * rng.uniform(0.5, 1.5), 2) for _ in range(12)])
+
+
+def encode_without_matrix(problem):
+    with patch.object(legs, "MAX_TABULATED_CUSTOMERS", 0):
+        return encode(problem)
+
+
+def round_of(encoding, layout=None, routes=None, kinds=None):
+    """From the savings plan, less the routes that the fleet has no room for."""
+    routes = savings_routes(encoding)[: encoding.problem.vehicles] if routes is None else routes
+    plan = successors(encoding, routes, vehicles_for(encoding, routes))
+    islands = Islands(encoding, layout or Layout(chains=2, islands=2), plan[None], kinds)
+    batch = islands.batch(np.random.RandomState(0))
+    return Round(encoding, replace(batch, seed=1, temperature=encoding.spacing, moves=MOVES))
+
+
+def exact():
+    work = round_of(encode(town()), Layout(chains=5, islands=5))
+    assert work.rules["sides"] == 0
+    assert len(np.unique(work.outcome.current, axis=0)) == 5
+    return work
+
+
+def _uncertain(problem):
+    work = round_of(encode(problem))
+    assert work.rules["sides"] == 1
+    assert work.depends_on(threshold=0), "no convolution refused a route"
+    assert work.depends_on(threshold=2**33), "no convolution allowed a route"
+    return work
+
+
+def paper():
+    return _uncertain(town(alpha=0.8, gamma=0.25))
+
+
+def mixed():
+    return _uncertain(town(demand=random_demand))
+
+
+def history():
+    return _uncertain(town(demand=past_orders, capacity=60))
+
+
+def both_constraints():
+    work = round_of(encode(town(demand=random_demand, beta=0.9, beta_pl=0.02)))
+    assert work.rules["sides"] == 2
+    belief, plausibility = work.rules["capacity"]
+    assert work.depends_on(capacity=(100 * belief, plausibility))
+    assert work.depends_on(capacity=(belief, 100 * plausibility))
+    return work
+
+
+def coarse_grid():
+    def fine(rng, size):
+        return Demand.distribution({size: 0.5, round(size * rng.uniform(1, 2), 4): 0.5})
+
+    work = _uncertain(town(demand=fine, capacity=90))
+    assert work.rules["step"][0] > 1
+    return work
+
+
+def band_closed():
+    """Any three customers fit with a belief of exactly 1 - beta."""
+    doubtful = Demand.distribution({10: 0.9, 11: 0.1})
+    encoding = encode(town(12, 32, lambda *_: doubtful, beta=0.001))
+    open_ = round_of(encoding, routes=[[node] for node in range(1, 13)])
+    work = Round(replace(encoding, instance=encoding.instance.with_band_closed()), open_.batch)
+    assert (max(map(len, open_.routes())), max(map(len, work.routes()))) == (3, 2)
+    return work
+
+
+def long_routes():
+    work = _uncertain(town(100, 480, alpha=0.6, gamma=0.3, beta=0.3))
+    assert max(map(len, work.routes())) > LANES
+    return work
+
+
+def many_routes():
+    work = round_of(encode(town(90, 21, alpha=0.8, gamma=0.1)))
+    assert all(len(routes_of(work.encoding, plan)) > LANES for plan in work.outcome.current)
+    return work
+
+
+def fleet_limit():
+    work = round_of(encode(town(vehicles=4, alpha=0.8, gamma=0.25)))
+    scores = work.outcome.scores
+    assert scores["waiting"].all()
+    assert scores["best_move"].any()
+    return work
+
+
+def nobody_served():
+    work = round_of(encode(town()), routes=[])
+    assert work.routes()
+    return work
+
+
+def length_limit():
+    work = round_of(encode(town(max_length=70, service_time=3)))
+    assert work.depends_on(max_length=2 * work.rules["max_length"])
+    assert work.depends_on(service_time=0)
+    return work
+
+
+def one_way():
+    work = round_of(encode(town(matrix=roads(40), max_length=70, service_time=5)))
+    assert work.depends_on(transposed=0)
+    assert work.depends_on(max_length=2 * work.rules["max_length"])
+    return work
+
+
+def no_road():
+    encoding = encode(town(matrix=roads(40, closed=0.6)))
+    routes = [list(range(first, first + 4)) for first in range(1, 41, 4)]
+    assert all(route_allowed(encoding.problem, route) for route in routes)
+    assert plan_distance(encoding.problem, routes) > NO_ROAD
+    return round_of(encoding, routes=routes)
+
+
+def computed_legs(metric):
+    work = round_of(encode_without_matrix(town(metric=metric, round=METRICS[metric])))
+    assert work.rules["stride"] == 0
+    return work
+
+
+def one_customer():
+    return round_of(encode(town(1, alpha=0.8, gamma=0.1)))
+
+
+def cooperation():
+    problem = town(90, alpha=0.8, gamma=0.25, vehicles=12)
+    work = round_of(encode(problem), Layout(chains=13, islands=2, parts=3))
+    assert 2 < len(work.batch.teams) < work.batch.chains
+    assert len(set(work.batch.groups["customers"])) > 1, "no group is padded"
+    return work
+
+
+def rows_of_kinds():
+    small = Demand.interval(0, 1)
+    encoding = encode(town(alpha=0.8, gamma=0.25), further_demands=[small])
+    kinds = np.stack([encoding.kinds] * 2)
+    kinds[1, 1::2] = encoding.kind_of[small]
+    work, plain = round_of(encoding, kinds=kinds), round_of(encoding)
+    assert (work.outcome.current == plain.outcome.current).all(axis=1).tolist() == [True, False]
+    return work
+
+
+_OF_WHOLE_PROBLEMS = (
+    *(exact, paper, mixed, history, both_constraints, coarse_grid, band_closed, long_routes),
+    *(many_routes, fleet_limit, nobody_served, length_limit, one_way, no_road, one_customer),
+)
+# The chains' plans in these are plans for `encoding.problem`.
+WHOLE = {make.__name__: cache(make) for make in _OF_WHOLE_PROBLEMS} | {
+    f"computed_{metric}": cache(partial(computed_legs, metric)) for metric in METRICS
+}
+SCENARIOS = WHOLE | {make.__name__: cache(make) for make in (cooperation, rows_of_kinds)}

@@ -1,0 +1,79 @@
+"""The disk cache of compiled code, tried on a copy of `engine/` with a tiny `cpu/` beside it."""
+
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from gpu_sa import engine
+
+CALLEE = """
+from gpu_sa.engine.jit import inline
+
+@inline
+def step():
+    return {}
+"""
+CALLER = """
+import logging
+from gpu_sa.cpu.callee import step
+from gpu_sa.engine.jit import entry
+
+@entry
+def answer():
+    return step()
+
+logging.basicConfig(level=logging.INFO)
+print(answer())
+"""
+
+
+@pytest.fixture
+def package(tmp_path):
+    root = tmp_path / "gpu_sa"
+    ignored = shutil.ignore_patterns("__pycache__")
+    shutil.copytree(Path(engine.__file__).parent, root / "engine", ignore=ignored)
+    (root / "cpu").mkdir()
+    (root / "__init__.py").touch()
+    (root / "cpu/__init__.py").touch()
+    (root / "cpu/caller.py").write_text(CALLER)
+    (root / "cpu/callee.py").write_text(CALLEE.format(1))
+    return root
+
+
+def run(package):
+    """The answer, and whether it was compiled."""
+    home = str(package.parent / "home")
+    environment = os.environ | {"HOME": home, "XDG_CACHE_HOME": home}
+    environment.pop("NUMBA_CACHE_DIR", None)
+    command = [sys.executable, "-B", "-c", "import gpu_sa.cpu.caller"]
+    done = subprocess.run(
+        command, cwd=package.parent, env=environment, capture_output=True, text=True
+    )
+    assert done.returncode == 0, done.stderr
+    return int(done.stdout), "Compiling" in done.stderr
+
+
+def test_the_cache_serves_until_a_callee_changes(package):
+    assert [run(package), run(package)] == [(1, True), (1, False)]
+    (package / "cpu/callee.py").write_text(CALLEE.format(2))
+    assert run(package) == (2, True)
+
+
+def test_a_read_only_install_caches_at_home_or_not_at_all(package):
+    # Permissions do not stop root, but a file in the place of a folder does.
+    (package / "cpu/__pycache__").touch()
+    assert [run(package), run(package)] == [(1, True), (1, False)]
+    shutil.rmtree(package.parent / "home")
+    (package.parent / "home").touch()
+    assert run(package) == (1, True)
+
+
+def test_a_damaged_cache_is_made_again(package):
+    run(package)
+    for path in package.rglob("*.nb?"):
+        path.write_bytes(path.read_bytes()[:40])
+    assert [run(package), run(package)] == [(1, True), (1, False)]
