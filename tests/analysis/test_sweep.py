@@ -47,6 +47,12 @@ def test_a_poor_search_still_gives_a_monotone_curve(iterations):
     assert curve.trusting.cost <= costs(curve)[-1] < costs(curve)[0] == curve.worst_case.cost
 
 
+def test_the_first_point_gains_from_the_last_search():
+    problem = random_problem(3, customers=80, kind="exact", one_way=True)
+    curve = sweep(problem, "capacity", range(1000, 1006), **QUICK | {"iterations": 40})
+    assert len(set(costs(curve))) == 1
+
+
 def test_threads_change_nothing_and_progress_only_rises():
     problem, seen = random_problem(1, customers=30, kind="paper"), []
     one = sweep(problem, "beta", [0.1, 0.3], threads=1, **QUICK)
