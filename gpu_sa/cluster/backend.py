@@ -32,7 +32,7 @@ _FORGIVENESS = 0.9  # The pace of a worker left idle improves, until it is tried
 class ClusterBackend:
     """Each worker calls `opener` with its number of threads. `local_workers` is for `connected`."""
 
-    shortest_round = 0.1
+    shortest_round = 0.2
 
     def __init__(
         self, cluster: Cluster, opener: Callable[[int], Backend], local_workers: list[str | None]
@@ -110,8 +110,7 @@ class ClusterBackend:
 
 
 def _introduce(members: list[Member]) -> None:
-    chains = sum(member.device.parallel_chains for member in members)
-    _log.info("Running on a cluster of %s, %d chains at once.", _workers(len(members)), chains)
+    _log.info("Running on a cluster of %s.", _workers(len(members)))
     for note, count in Counter(note for each in members for note in each.report.notes).items():
         _log.info("%s: %s", _workers(count), note)
 

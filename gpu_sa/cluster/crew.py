@@ -75,10 +75,10 @@ class Crew:
             if member.report.device and self._assembled and not self._scheduler_is_lost():
                 _log.warning("Lost the worker %s.", member.address)
             return
-        reason = f"the worker {member.address} cannot be used: {one_line(error)}"
-        self._unfit[member.address] = reason
+        cause = one_line(error)
+        self._unfit[member.address] = f"the worker {member.address} cannot be used: {cause}"
         if self._assembled:
-            _log.warning("Going on without it, as %s.", reason)
+            _log.warning("Leaving out the worker %s: %s.", member.address, cause)
 
     async def disband(self) -> None:
         members, self._members = list(self._members.values()), {}

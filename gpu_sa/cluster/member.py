@@ -33,7 +33,6 @@ class Member:
         self.report = station.Report(device=None, compiling=False, notes=[])
         self.pace: float | None = None  # See `shares`.
         self.sent_bytes = self.received_bytes = 0
-        self.busy_seconds = 0.0
         self._client, self._key = client, uuid.uuid4().hex
         self._instance: bytes | None = None
         self._turn = asyncio.Lock()
@@ -83,7 +82,6 @@ class Member:
         outcome, seconds = cast(tuple[Outcome, float], pickle.loads(answer))
         self.sent_bytes += len(work) + len(news or b"")
         self.received_bytes += len(answer)
-        self.busy_seconds += seconds
         self._note_pace(batch.chains, int(outcome.scores["moves"].sum()), seconds)
         return outcome
 

@@ -93,6 +93,21 @@ def test_a_gpu_works_beside_a_cpu(client, add_worker):
             solve(cluster=client, backend="cuda")
 
 
+def test_a_failing_gpu_changes_nothing(client, add_worker, monkeypatch, caplog):
+    monkeypatch.setenv("EMULATED_GPU", '{"fail_at_launch": 14}')  # After its self-test.
+    add_worker(preload="tests.emulator.preload")
+    instance, batch = a_round(moves=2)
+    with closing(open_backend(Options(cluster=client))) as backend:
+        expected = backend.advance(instance, batch)
+        while len(backend.members) == 2:
+            for member in backend.members:
+                member.pace = None
+            chains = replace(batch, team_of_chain=np.repeat(batch.team_of_chain, 50))
+            assert backend.advance(instance, chains).scores["moves"].tolist() == [100, 100]
+        assert np.array_equal(backend.advance(instance, batch).best, expected.best)
+    assert "the GPU failed" in caplog.text
+
+
 def test_killing_a_worker_changes_nothing(shared_nodes, add_worker, caplog):
     victim = add_worker()
     assert trace(solve(cluster=shared_nodes.address, progress=once(victim.kill))) == trace(solve())
