@@ -74,8 +74,13 @@ def computed(problem: Problem, points: Floats) -> Legs:
     else:
         error = 4 + (0 if distances.rule == "none" else math.ceil(scale))
     # On a sphere the legs are chords, and an arc is longer by at most this.
-    sine = min(1, float(np.linalg.norm(corner.max(axis=0))) / (2 * distances.radius))
+    diagonal = float(np.linalg.norm(corner.max(axis=0)))
+    sine = min(1, diagonal / (2 * distances.radius))
     stretch = math.asin(sine) / sine if distances.spherical and sine else 1
+    # A margin added before rounding lengthens only the few legs that it leaves in doubt.
+    margin = 4 + math.ceil(math.ldexp((stretch - 1) * diagonal, bits))
+    if problem.max_length is not None and error and margin < 2**shift:
+        offset, error, stretch = offset + margin, 0, 1
     rules = {
         "manhattan": int(distances.metric == "manhattan"),
         "leg_offset": offset,

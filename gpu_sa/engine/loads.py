@@ -17,6 +17,8 @@ from gpu_sa.model.problem import Problem
 _LARGEST_CAPACITY = 2**44  # The sum over all customers still fits in 63 bits.
 _CERTAIN = 2**32
 _ONE = 2**FRACTION_BITS
+# The band is up to about 1e-6 wide. Beside a beta that small, it would admit far more than ties.
+_SMALLEST_BETA_WITH_BAND = Fraction(1, 10**5)
 
 
 @dataclass(frozen=True)
@@ -77,7 +79,8 @@ def discretize(problem: Problem, further: Sequence[Demand] = ()) -> Loads:
     owner = np.concatenate(owners)
     order = np.argsort(owner, kind="stable")
     first_atom = np.searchsorted(owner[order], np.arange(tallies.size + 1)).astype(np.uint32)
-    counts = {"sides": len(sides) if uncertain else 0, "band": 1}
+    band = not any(0 < min(side.beta, 1 - side.beta) < _SMALLEST_BETA_WITH_BAND for side in sides)
+    counts = {"sides": len(sides) if uncertain else 0, "band": int(band)}
     return Loads(kind_of, tallies, first_atom, np.concatenate(atoms)[order], {**rules, **counts})
 
 

@@ -12,16 +12,11 @@ from gpu_sa.engine.batch import Outcome, is_better
 from gpu_sa.engine.plans import routes_of
 from gpu_sa.engine.records import NO_LIMIT
 from gpu_sa.model.check import route_allowed
-from tests.engine.scenarios import SCENARIOS, WHOLE, Round, same
+from tests.engine.scenarios import SCENARIOS, WHOLE, Round, measured, same
 
 
 def lengthened(work, moves):
     return Round(work.encoding, replace(work.batch, moves=moves))
-
-
-def measured(work, plans):
-    """The scores of chains that load the plans afresh, and make no move."""
-    return Round(work.encoding, replace(work.batch, plans=plans, moves=0)).outcome.scores
 
 
 @pytest.mark.parametrize("name", [*WHOLE, "rows_of_kinds"])

@@ -74,6 +74,11 @@ def same(one, other):
     return all(np.array_equal(value, vars(other)[name]) for name, value in vars(one).items())
 
 
+def measured(work, plans):
+    """The scores of chains that load the plans afresh, and make no move."""
+    return Round(work.encoding, replace(work.batch, plans=plans, moves=0)).outcome.scores
+
+
 def town(customers=40, capacity=70, demand=lambda _, size: size, **options):
     """Sizes of 1 to 19, on a small lattice, where many places cost the same."""
     rng = random.Random(customers)
@@ -219,6 +224,13 @@ def computed_legs(metric):
     return work
 
 
+def computed_length_limit():
+    problem = town(metric="att", round="file", max_length=28, service_time=1)
+    work = round_of(encode_without_matrix(problem))
+    assert work.depends_on(max_length=2 * work.rules["max_length"])
+    return work
+
+
 def one_customer():
     return round_of(encode(town(1, alpha=0.8, gamma=0.1)))
 
@@ -244,6 +256,7 @@ def rows_of_kinds():
 _OF_WHOLE_PROBLEMS = (
     *(exact, paper, mixed, history, both_constraints, coarse_grid, band_closed, long_routes),
     *(many_routes, fleet_limit, nobody_served, length_limit, one_way, no_road, one_customer),
+    computed_length_limit,
 )
 # The chains' plans in these are plans for `encoding.problem`.
 WHOLE = {make.__name__: cache(make) for make in _OF_WHOLE_PROBLEMS} | {

@@ -116,7 +116,7 @@ def test_a_large_problem_whose_farthest_customer_just_fits_the_length_limit(metr
     problem = Problem([1] * count, 20, coordinates=points, metric=metric, round=METRICS[metric])
     limit = 2 * problem.distances.legs(0, np.arange(count + 1)).max()
     result = quick(problem.replace(max_length=limit), chains=2)
-    assert len(result.routes) < count / 2
+    assert len(result.routes) < count / 5
 
 
 def test_a_proof_and_a_failed_search_are_told_apart():

@@ -39,6 +39,16 @@ def test_the_optimum_with_extreme_betas(betas):
         assert_optimal(random_problem(seed).replace(beta=betas[0], beta_pl=betas[1]))
 
 
+def test_a_tiny_beta_does_not_overlook_a_risk_that_is_only_very_small():
+    rare = Fraction(1, 10**11)
+    for seed in range(6):
+        problem = random_problem(seed, kind="exact")
+        demands = [Demand.distribution({size: 1 - rare, size + 8: rare}) for size in problem.stated]
+        result = quick(problem.replace(demands=demands, beta=rare / 10))
+        assert result.cost <= brute_force_optimum(problem.replace(demands=demands, beta=0)) + 1e-9
+        assert result.run.convergence[-1][1] == pytest.approx(result.cost)
+
+
 def cost(problem):
     found = quick(problem).cost
     return math.inf if found is None else round(found, 9)

@@ -1,8 +1,6 @@
 """Options, starting plans, interruption and what a result reports."""
 
 import logging
-import signal
-import threading
 
 import pytest
 
@@ -81,10 +79,8 @@ def test_an_interruption_between_rounds_keeps_the_best_plan():
 
 
 def test_ctrl_c_ends_an_endless_round(good, monkeypatch):
-    def interrupted_wait(*arguments):
-        threading.Timer(0, signal.raise_signal, [signal.SIGINT]).start()
-        monkeypatch.undo()
-        return backend.wait(*arguments)
+    def interrupted_wait(*_):
+        raise KeyboardInterrupt
 
     monkeypatch.setattr(backend, "wait", interrupted_wait)
     result = quick(PROBLEM, iterations=10**15, initial=good)
