@@ -107,8 +107,10 @@ def encode_without_matrix(problem):
 
 
 def round_of(encoding, layout=None, routes=None, kinds=None):
-    """From the savings plan, less the routes that the fleet has no room for."""
-    routes = savings_routes(encoding)[: encoding.problem.vehicles] if routes is None else routes
+    """By default from the savings plan, less the routes that break a limit."""
+    if routes is None:
+        allowed = partial(route_allowed, encoding.problem)
+        routes = list(filter(allowed, savings_routes(encoding)))[: encoding.problem.vehicles]
     plan = successors(encoding, routes, vehicles_for(encoding, routes))
     islands = Islands(encoding, layout or Layout(chains=2, islands=2), plan[None], kinds)
     batch = islands.batch(np.random.RandomState(0))
