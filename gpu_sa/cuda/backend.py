@@ -43,6 +43,7 @@ class CudaBackend:
 
     name = "cuda"
     shortest_round = 0.05
+    _most_chains: int
 
     def __init__(self, device: int = 0, launch_seconds: float = 0.05) -> None:
         self._device, self._launch_seconds = Device(device), launch_seconds
@@ -80,7 +81,7 @@ class CudaBackend:
         self._tables: GroupTables | None = None
         self._table_arrays: list[DeviceArray] = []
         # Warps beyond the resident ones only queue, and lengthen even a launch of one move.
-        self._most_chains: int = 4 * self._device.resident_warps
+        self._most_chains = 4 * self._device.resident_warps
         # How long a move takes is unknown, so launches begin with one and at most double.
         self._launch_moves = 1
 
