@@ -19,6 +19,7 @@ PATIENCE_SECONDS = 10  # For a silent scheduler, and for a cluster without worke
 _OVERTIME_SECONDS = 2  # The most by which waiting for a worker may prolong a timed round.
 _ROLL_CALL_SECONDS = 0.5
 _POLL_SECONDS = 0.02
+_DISBAND_SECONDS = 0.5
 _SIGN_OF_LIFE_SECONDS = 10
 
 
@@ -82,9 +83,13 @@ class Crew:
 
     async def disband(self) -> None:
         members, self._members = list(self._members.values()), {}
+        self._scheduler_lost = True  # Ends the roll calls even if Dask swallows the cancellation.
         for task in self._tasks:
             task.cancel()
-        await asyncio.gather(*self._tasks, *(m.close() for m in members), return_exceptions=True)
+        for member in members:
+            self._spawn(member.close())
+        if self._tasks:
+            await asyncio.wait(self._tasks, timeout=_DISBAND_SECONDS)
 
     async def _pause(self) -> None:
         if self._scheduler_is_lost():
@@ -98,7 +103,9 @@ class Crew:
     async def _call_rolls(self) -> None:
         while not self._scheduler_is_lost():
             try:
-                present = await asyncio.wait_for(self._client.nthreads(), PATIENCE_SECONDS)
+                # Python 3.11's `wait_for` swallows a cancellation that comes with the answer.
+                async with asyncio.timeout(PATIENCE_SECONDS):
+                    present = await self._client.nthreads()
             except Exception:
                 self._scheduler_lost = True
             else:
