@@ -1,6 +1,7 @@
 """What the commands that work on a problem share: read, keep the time, print and write."""
 
 import os
+import sys
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -29,9 +30,9 @@ from .views.page import View, render
 _EXITING = (0.1, 0.0)
 _TABLES = (0.02, 5e-5)
 _WRITING = (0.01, 1e-5)
-_FIRST_DRAWING = (0.4, 0.0)
-_DRAWING = {".html": (0.6, 8e-5), ".png": (0.45, 1e-5), ".svg": (0.3, 2e-5)}
+_DRAWING = {".html": (1.3, 5e-5), ".png": (0.9, 1e-5), ".svg": (0.8, 1e-5)}
 _MOST_SLOWDOWN = 3
+_LEAST_SEARCH_SHARE = 0.25  # Of the time left. An estimate must not starve the search.
 
 _SHORTEST_TIME_LIMIT = 1e-6  # Enough for the starting plan, and no search.
 _LAST_CHECK_SECONDS = 1
@@ -52,21 +53,16 @@ class Job:
     ) -> None:
         self._started, self._signals = invocation
         self._json, self._paths = output.json, list(dict.fromkeys(output.output or ()))
-        self._settings: dict[str, Any] = {}  # What the library knows only in another form.
+        self._time_limit: float | None = None
         self.problem = gpu_sa.read(instance, **given(problem))
         self._inputs = (instance, problem.demands, problem.history, problem.matrix, *other_inputs)
         for path in self._paths:
             report.check_output(path, kind, self.problem, self._inputs)
 
-    def checkpoint(self, path: str | None) -> dict[str, str]:
-        """The library's argument for a checkpoint, which is checked like an output."""
-        self._settings["checkpoint"] = path
-        if path is None:
-            return {}
+    def check_checkpoint(self, path: str) -> None:
         check_writable(path, self._inputs)
         if os.path.realpath(path) in map(os.path.realpath, self._paths):
             raise InputError(f"{path}: the checkpoint and an output need different files")
-        return {"checkpoint": path}
 
     @contextmanager
     def searching(self, options: SearchOptions) -> Iterator[dict[str, Any]]:
@@ -79,42 +75,45 @@ class Job:
                 show(share, cost)
 
             arguments = given(options) | {"progress": progress}
-            self._settings["initial"] = options.initial
             if options.time_limit is not None:
-                limit = float(positive(options.time_limit, "time-limit"))
-                self._settings["time_limit"] = limit
-                arguments["time_limit"] = self._seconds_to_search(limit)
+                self._time_limit = float(positive(options.time_limit, "time-limit"))
+                arguments["time_limit"] = self._seconds_to_search(self._time_limit)
             yield arguments
             self._signals.defer()
 
     def finish(self, outcome: Outcome, view: View[Any]) -> Status:
-        """Files come first, since a pager may hold up the printing for ever."""
-        self._signals.defer()
+        """A screen need not wait for the pictures, and the files need not wait for a pager."""
         if isinstance(outcome, Result):
-            outcome = self._with_all_settings(outcome)
-        failures = {path: _write(outcome, path) for path in self._paths}
-        errors = [failure for failure in failures.values() if failure]
-        try:
-            self._print(outcome, view)
-        except Error as error:
-            errors.append(str(error))
-        written = [path for path, failure in failures.items() if not failure]
-        if written and has_plan(outcome):
-            terminal.note(f"Wrote {', '.join(written)}.")
-        return _status(outcome, errors)
+            outcome = self._with_resolved_settings(outcome)
+        if terminal.is_screen(sys.stdout):
+            return _status(outcome, self._print(outcome, view) + self._save(outcome))
+        return _status(outcome, self._save(outcome) + self._print(outcome, view))
 
-    def _with_all_settings(self, result: Result) -> Result:
-        settings = {**result.settings, **self._settings}
+    def _with_resolved_settings(self, result: Result) -> Result:
+        settings = {**result.settings, "time_limit": self._time_limit}
         if settings["backend"] == "cpu" and not settings["cluster"]:
             from gpu_sa.cpu.backend import usable_threads
 
             settings["threads"] = settings["threads"] or usable_threads()
         return replace(result, settings=settings)
 
-    def _print(self, outcome: Outcome, view: View[Any]) -> None:
+    def _print(self, outcome: Outcome, view: View[Any]) -> list[str]:
+        self._signals.defer()
         text = render(outcome, view, self._json, report.document)
         self._signals.defer(_STALLED_READER_SECONDS)
-        terminal.result(text)
+        try:
+            terminal.result(text)
+        except Error as error:
+            return [str(error)]
+        return []
+
+    def _save(self, outcome: Outcome) -> list[str]:
+        self._signals.defer()
+        failures = {path: _write(outcome, path) for path in self._paths}
+        written = [path for path, failure in failures.items() if not failure]
+        if written and has_plan(outcome):
+            terminal.note(f"Wrote {', '.join(written)}.")
+        return [failure for failure in failures.values() if failure]
 
     def _seconds_to_search(self, limit: float) -> float:
         suffixes = [Path(path).suffix.lower() for path in self._paths]
@@ -124,11 +123,11 @@ class Job:
         import_module("gpu_sa.solver.solve")
         if _DRAWING.keys() & suffixes:
             import_module("gpu_sa.report.pictures")
-            steps.append(_FIRST_DRAWING)
         closing = sum(fixed + each * len(self.problem.ids) for fixed, each in steps)
         spent = now() - self._started
         slowdown = min(max(spent / time.process_time(), 1), _MOST_SLOWDOWN)  # Others may be busy.
-        return max(limit - spent - slowdown * closing, _SHORTEST_TIME_LIMIT)
+        left = limit - spent
+        return max(left - slowdown * closing, _LEAST_SEARCH_SHARE * left, _SHORTEST_TIME_LIMIT)
 
 
 def _write(outcome: Outcome, path: str) -> str | None:

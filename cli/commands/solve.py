@@ -1,6 +1,6 @@
 """`gpu-sa solve`."""
 
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
@@ -37,7 +37,9 @@ def solve(
     from ..views.plan import show_result
 
     job = Job(context.obj, gpu_sa.Result, instance, problem, output, search.initial)
-    extras: dict[str, Any] = {"top": top, **job.checkpoint(checkpoint)}
+    if checkpoint is not None:
+        job.check_checkpoint(checkpoint)
     with job.searching(search) as arguments:
-        result = gpu_sa.solve(job.problem, **arguments, **extras)
+        arguments |= {"top": top, "checkpoint": checkpoint}
+        result = gpu_sa.solve(job.problem, **arguments)
     return job.finish(result, show_result)

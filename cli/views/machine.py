@@ -23,7 +23,7 @@ def show_benchmark(page: Page, benchmark: Benchmark) -> None:
             _show_comparison(page, comparison)
     if benchmark.no_gpu:
         page.say(f"Only the CPU was timed: {benchmark.no_gpu.rstrip('.')}.")
-    if benchmark.compile_seconds:
+    if benchmark.compile_seconds >= 0.1:
         page.say(f"Compilation took {benchmark.compile_seconds:.1f} s, which is in no figure here.")
 
 

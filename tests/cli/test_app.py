@@ -72,6 +72,7 @@ def test_version(cli):
         ("solve cases/clean.vrp --beta 10", "between 0 and 1"),
         ("solve cases/clean.vrp --time-limit 0", "time-limit"),
         ("solve cases/clean.vrp --chains 1.5", "whole number"),
+        ("solve cases/clean.vrp --cluster local:x", "local"),
         ("sweep cases/clean.vrp --values 1", "beta, beta-pl"),
         ("bench --beta 0.2", "INSTANCE"),
     ],

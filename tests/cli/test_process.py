@@ -7,6 +7,7 @@ import json
 import os
 import signal
 import sys
+import time
 from contextlib import suppress
 from pathlib import Path
 
@@ -82,11 +83,14 @@ def test_a_signal_that_a_destructor_swallows_still_stops_the_command(cli, monkey
         def __del__(self):
             signal.raise_signal(signal.SIGTERM)
 
-    solve = gpu_sa.solve
-    monkeypatch.setattr(gpu_sa, "solve", lambda *a, **k: (bool(Litter()), solve(*a, **k))[1])
-    ending = cli(f"{TOWN} --time-limit 30 --json")
-    assert ending.status == 143
-    assert not ending.out or ending.json["run"]["interrupted"]
+    def long_job(*arguments, **options):
+        Litter()
+        for _ in range(2000):
+            time.sleep(0.01)
+        pytest.fail("the signal was lost")
+
+    monkeypatch.setattr(gpu_sa, "read", long_job)
+    assert cli(TOWN) == (143, "", "")
 
 
 def test_a_closed_pipe_is_quiet_and_the_files_are_written(spawn):

@@ -1,6 +1,7 @@
 """Options, the time limit, output files and failures."""
 
 import json
+import sys
 from dataclasses import replace
 from pathlib import Path
 
@@ -66,7 +67,9 @@ def test_the_time_limit_counts_from_the_start_and_spares_time_for_pictures(cli, 
     monkeypatch.setattr("tests.cli.conftest.now", lambda: 0)
     cli(f"{CLEAN} --time-limit 600", ago=200)
     cli(f"{CLEAN} --time-limit 600 -o plan.html", ago=200)
-    plain, with_page = (call["time_limit"] for call in calls)
+    cli(f"{CLEAN} --time-limit 201 -o plan.html", ago=200)
+    plain, with_page, tight = (call["time_limit"] for call in calls)
+    assert 0.1 < tight < 0.5
     assert 399 < plain < 400
     assert with_page < plain - 0.5
 
@@ -75,6 +78,11 @@ def test_a_spent_time_limit_gives_the_starting_plan(cli):
     ending = cli(f"{TOWN} --time-limit 1 --json", ago=5)
     assert (ending.status, ending.json["status"]) == (0, "feasible")
     assert ending.json["run"]["iterations"] == 0
+
+
+def test_a_checkpoint_is_kept(cli):
+    assert cli(f"{CLEAN} --checkpoint saved.json").status == 0
+    assert cli("evaluate cases/clean.vrp saved.json --json").json["cost"] == 240
 
 
 def test_the_json_file_is_what_is_printed(cli):
@@ -116,6 +124,14 @@ def test_one_failing_output_costs_no_other(cli, monkeypatch, error):
     assert "Cost 240" in ending.out
     assert "Error: a.csv" in ending.err
     assert Path("b.sol").exists()
+
+
+def test_a_screen_shows_the_plan_before_the_files_are_made(cli, capsys, monkeypatch):
+    shown = []
+    monkeypatch.setattr(sys.stdout, "isatty", lambda: True)
+    monkeypatch.setattr(report, "write", lambda what, path: shown.append(capsys.readouterr().out))
+    assert cli(f"{CLEAN} -o plan.html").status == 0
+    assert "Cost 240" in shown[0]
 
 
 def test_a_device_that_fails_in_mid_run_leaves_the_plan(cli, monkeypatch):
