@@ -12,10 +12,10 @@ STEP bool make_move(Chain& chain, i64 number, i64 temperature) {
     Move& move = chain.move;
     move.random = stream(chain.own.key, number);
     // Drawing the Metropolis threshold first lets a hopeless move stop early.
-    const i64 allowance = move.allowance = temperature * exponential(move) >> 2 * FRACTION_BITS;
-    ruin(chain, pick_seed(chain, number));
-    if (recreate(chain) && routes_hold(chain)) {
-        commit(chain, allowance - move.allowance);
+    move.allowance = temperature * exponential(move) >> 2 * FRACTION_BITS;
+    if (lane() == 0) chain.own.log.first_allowance = move.allowance;
+    if (ruin(chain, pick_seed(chain, number)) && recreate(chain) && routes_hold(chain)) {
+        commit(chain);
         return true;
     }
     undo(chain);
@@ -43,8 +43,8 @@ STEP void keep_best(Chain& chain, i64 moves) {
     __syncwarp();
 }
 
-// Each chain makes its moves from `first_move` up to `last_move`. From move 0, it loads its team's
-// plan first; otherwise it goes on from the state that the last launch left.
+// Each chain makes `moves` moves, numbered from `first_move`. Before move 0 it loads its team's
+// plan; otherwise it goes on from the state that the last launch left.
 extern "C" __global__ void __launch_bounds__(WARPS_PER_BLOCK * LANES, RESIDENT_BLOCKS) anneal(
     const __grid_constant__ Rules rules, const Round round,
     // The instance.
@@ -55,7 +55,7 @@ extern "C" __global__ void __launch_bounds__(WARPS_PER_BLOCK * LANES, RESIDENT_B
     // The chains' state and outcome, a row each.
     Node* nodes, Route* routes, Tally* loads, u32* waiting, u32* enlisted,
     Score* scores, u32* current, u32* best,
-    i32 chains, i64 first_move, i64 last_move) {
+    i32 chains, i64 first_move, i32 moves) {
     __shared__ Shared shared[WARPS_PER_BLOCK];
     const int index = blockIdx.x * WARPS_PER_BLOCK + threadIdx.x / LANES;
     if (index >= chains) return;
@@ -74,7 +74,9 @@ extern "C" __global__ void __launch_bounds__(WARPS_PER_BLOCK * LANES, RESIDENT_B
         own.loads = loads + route_row * SIDES;
         own.waiting = waiting + row;
         own.enlisted = enlisted + row;
+        own.current = current + row;
         own.best = best + row;
+        own.outcome = scores + index;
         own.key = stream(round.seed, round.first_chain + index);
         if (first_move) own.score = scores[index];
     }
@@ -87,12 +89,14 @@ extern "C" __global__ void __launch_bounds__(WARPS_PER_BLOCK * LANES, RESIDENT_B
         load_plan(chain, plans + team_of_chain[index] * width);
         keep_best(chain, 0);
     }
-    for (i64 number = first_move; number < last_move; number++)
+    for (int step = 0; step < moves; step++) {
+        const i64 number = first_move + step;
         if (make_move(chain, number, round.temperature) && is_new_best(chain, number + 1))
             keep_best(chain, number + 1);
-    store_plan(chain, current + row);
+    }
+    store_plan(chain, own.current);
     if (lane() == 0) {
-        own.score.moves = last_move;
-        scores[index] = own.score;
+        own.score.moves = first_move + moves;
+        *own.outcome = own.score;
     }
 }

@@ -58,6 +58,7 @@ STEP int quick_verdict(Chain& chain, int side, const Tally& one, const Tally& ot
 // Rounding must not depend on a route's order.
 STEP i64 next_enlisted(Chain& chain, int count, i64 previous) {
     i64 next = NO_PLACE;
+#pragma unroll 1
     for (int position = lane(); position < count; position += LANES) {
         const i64 entry = (i64(chain.own.enlisted[position]) << NODE_BITS) + position;
         if (entry > previous) next = lesser(next, entry);
@@ -70,6 +71,7 @@ STEP void convolve(u32* bins, int used, int reach, const Atom* first, const Atom
     for (int base = (reach - 1) / LANES * LANES; base >= 0; base -= LANES) {
         const int total = base + lane();
         u64 mass = 0;
+#pragma unroll 1
         for (const Atom* atom = first; atom != last; atom++) {
             const int from = total - int(atom->excess);
             if (from < 0) break;

@@ -137,22 +137,25 @@ STEP void insert(Chain& chain, int index, u32 after) {
     update_room(chain, before.route);
 }
 
-// Returns false as soon as the move costs more than it may.
+// Returns false as soon as the move costs more than it may, or now and then only at its end.
 STEP bool recreate(Chain& chain) {
     Move& move = chain.move;
     order_removed(chain);
-    move.left_out = 0;
-    for (move.insertions = 0; move.insertions < move.pending; move.insertions++) {
+    const bool on_credit = chain.rules.credit && below(move, CREDIT_ONE_IN) == 0;
+    if (on_credit) move.allowance += chain.rules.credit;
+    move.left_out = false;
+    for (; move.insertions < move.pending; move.insertions++) {
         const u32 customer = chain.own.log.queue[move.insertions];
         const u32 after = cheapest_place(chain, customer);
         if (after != NOBODY) {
             insert(chain, move.insertions, after);
         } else {
-            move.left_out++;
+            move.left_out = true;
             move.allowance -= chain.own.price * weight_of(chain, customer);
             // Waiting is for those who have no place, not for those whose place is dear.
             if (move.allowance < 0 || own_route(chain, customer) != NO_PLACE) return false;
         }
     }
+    if (on_credit) move.allowance -= chain.rules.credit;
     return move.allowance >= 0;
 }

@@ -16,6 +16,7 @@ STEP u32 remove_run(Chain& chain, u32 route, u32 stop, int count) {
     i32 leg_in = nodes[after].leg;
     i64 length = leg_in, size = 0;
     u32 mine = NOBODY;
+#pragma unroll 1  // Unrolled, it spills registers on sm_120.
     for (int step = 0; step < count; step++) {
         const Node node = nodes[stop];
         if (lane() == move.removals) {
@@ -43,7 +44,7 @@ STEP u32 remove_run(Chain& chain, u32 route, u32 stop, int count) {
         sums.room += size;
         sums.ruined = true;
     }
-    if (!(is_depot(chain, after) || is_depot(chain, stop))) add_seam(chain, after);
+    if (!is_depot(chain, after)) add_seam(chain, after);
     __syncwarp();
     return stop;
 }
@@ -69,13 +70,14 @@ STEP void remove_string(Chain& chain, u32 route, u32 customer, int most) {
         spared_from = 1 + below(move, length - 1);
     }
 
+    u32 stop = first_of_stretch(chain, customer, length + spared, below(move, length + spared));
     if (lane() == 0) {
+        chain.own.log.gap[move.strings] = chain.own.nodes[stop].prev;
         chain.own.log.ruined[move.strings] = route;
         chain.own.log.ruined_route[move.strings] = chain.own.routes[route];
     }
     move.strings++;
     add_seam(chain, depot_of(chain, route));
-    u32 stop = first_of_stretch(chain, customer, length + spared, below(move, length + spared));
     stop = remove_run(chain, route, stop, spared_from);
     if (spared) {
         for (int step = 0; step < spared; step++) stop = chain.own.nodes[stop].next;
@@ -121,10 +123,25 @@ STEP void recall(Chain& chain, int count) {
     }
 }
 
-STEP void ruin(Chain& chain, u32 seed) {
+// Make seams of some other routes with room. They may pass by on their way from the depot.
+STEP void add_passing_routes(Chain& chain, u32 seed) {
+    Move& move = chain.move;
+    const int routes = chain.own.group.routes, index = below(move, routes) + lane();
+    const bool mine = lane() < lesser(PASSING_ROUTES, routes);
+    const u32 route = mine ? 1 + (index < routes ? index : index - routes) : NOWHERE;
+    const Route& sums = chain.own.routes[route];
+    const bool wanted = sums.stops > 0 && !sums.ruined && sums.room >= size_of(chain, seed);
+    const u32 all_wanted = __ballot_sync(ALL_LANES, wanted);
+    const int seam = move.seams + __popc(all_wanted & ((1u << lane()) - 1));
+    if (wanted && seam < MAX_SEAMS) chain.own.log.seam[seam] = depot_of(chain, route);
+    move.seams = lesser(move.seams + __popc(all_wanted), MAX_SEAMS);
+}
+
+// Returns false if what is left of the routes does not fit.
+STEP bool ruin(Chain& chain, u32 seed) {
     Move& move = chain.move;
     Shared& own = chain.own;
-    move.removals = move.strings = move.seams = 0;
+    move.removals = move.strings = move.seams = move.insertions = 0;
     const int recalled = lesser(int(own.score.waiting), MAX_RECALLED);
     if (recalled) {
         shuffle_waiting(chain, recalled);
@@ -134,15 +151,21 @@ STEP void ruin(Chain& chain, u32 seed) {
     // As in SISR, so many strings that about MEAN_REMOVED customers go.
     const int spread = 256 * 4 * MEAN_REMOVED / (1 + own.group.max_string) - 256;
     const int strings = lesser(1 + (below(move, spread) >> 8), MAX_STRINGS);
+    const bool crossing = below(move, CROSS_ONE_IN) == 0;
     int rank = own.nodes[seed].route == NOWHERE ? next_whole(chain, seed, 0) : -1;
     while (rank < NEIGHBOURS) {
         const u32 customer = rank < 0 ? seed : own.neighbours[seed * NEIGHBOURS + rank];
-        const int most = MAX_REMOVED - recalled - move.removals;
-        remove_string(chain, own.nodes[customer].route, customer, most);
+        const u32 route = own.nodes[customer].route;
+        if (crossing && move.strings == 1 && !chain.rules.transposed && below(move, 2))
+            reverse(chain, route);
+        remove_string(chain, route, customer, MAX_REMOVED - recalled - move.removals);
         if (move.strings == strings || move.removals + recalled == MAX_REMOVED) break;
         rank = next_whole(chain, seed, rank + 1);
     }
+    add_passing_routes(chain, seed);
     recall(chain, recalled);
     __syncwarp();
     if (lane() < move.strings) own.routes[own.log.ruined[lane()]].ruined = false;
+    move.crossed = crossing && move.strings > 1;
+    return !move.crossed || cross(chain);
 }

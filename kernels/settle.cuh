@@ -8,8 +8,10 @@ STEP bool routes_hold(Chain& chain) {
     if (chain.rules.max_length != NO_LIMIT && __any_sync(ALL_LANES, too_long)) return false;
     if (!chain.rules.sides) return true;
     u32 confirmed = NOWHERE;
-    for (int index = 0; index < chain.move.pending; index++) {
-        const u32 route = own.nodes[own.log.removed[index]].route;
+    // The two crossed routes first, and then each that took a customer.
+    for (int index = -2 * chain.move.crossed; index < chain.move.pending; index++) {
+        const u32 route =
+            index < 0 ? own.log.ruined[index + 2] : own.nodes[own.log.removed[index]].route;
         if (route == NOWHERE) continue;
         if (route != confirmed && !route_fits(chain, route, NOBODY)) return false;
         confirmed = route;
@@ -24,8 +26,8 @@ STEP void add_waiting(Chain& chain, u32 customer) {
     score.unserved += weight_of(chain, customer);
 }
 
-// Settle the waiting list, and the score of a move that cost `cost`, prices included.
-STEP void commit(Chain& chain, i64 cost) {
+// Settle the waiting list and the score.
+STEP void commit(Chain& chain) {
     const Move& move = chain.move;
     Shared& own = chain.own;
     __syncwarp();
@@ -40,6 +42,7 @@ STEP void commit(Chain& chain, i64 cost) {
             const u32 customer = own.log.removed[index];
             if (own.nodes[customer].route == NOWHERE) add_waiting(chain, customer);
         }
+        const i64 cost = own.log.first_allowance - move.allowance;
         score.distance += cost - own.price * (score.unserved - unserved);
     }
     __syncwarp();
@@ -89,5 +92,6 @@ STEP void undo_ruin(Chain& chain) {
 STEP void undo(Chain& chain) {
     __syncwarp();
     undo_insertions(chain);
+    if (chain.move.crossed) exchange_tails(chain);
     undo_ruin(chain);
 }

@@ -10,7 +10,7 @@ constexpr u32 ALL_LANES = 0xFFFFFFFFu;
 
 struct Rules {
     i64 capacity[SIDES], step[SIDES], threshold[SIDES], z[SIDES];
-    i64 max_length, service_time;
+    i64 max_length, service_time, credit;
     i32 sides, band, stride, transposed, manhattan, leg_offset, leg_shift;
 };
 struct Site {
@@ -54,17 +54,20 @@ struct Move {
     i64 allowance;  // What the move may still cost, and be accepted.
     int removals;
     int pending;  // The removed customers, and the waiting ones that were recalled.
-    int strings, seams, insertions, left_out;
+    int strings, seams, insertions;
+    bool left_out, crossed;
 };
 
 // What a move has done, so that it can be undone.
 struct Log {
+    i64 first_allowance;
     Node removed_node[MAX_REMOVED];
     Route ruined_route[MAX_STRINGS];
     i64 inserted_room[MAX_REMOVED];
     u32 removed[MAX_REMOVED];
     i32 removed_leg_in[MAX_REMOVED];
     u32 ruined[MAX_STRINGS];
+    u32 gap[MAX_STRINGS];  // The node before each string.
     u32 seam[MAX_SEAMS];
     u32 queue[MAX_REMOVED];
     i32 inserted_bridge[MAX_REMOVED];
@@ -84,7 +87,8 @@ struct Shared {
     Tally* loads;  // One for each route and side.
     u32* waiting;
     u32* enlisted;
-    u32* best;
+    u32 *current, *best;
+    Score* outcome;
     u64 key;  // Of the chain's random numbers.
     u32 bins[BINS];
 };

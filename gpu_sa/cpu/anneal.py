@@ -84,11 +84,11 @@ def make_move(chain: Chain, key: Integer, temperature: int) -> bool:
     move, score = chain.move, chain.score
     move.random = stream(key, score.moves)
     # Drawing the Metropolis threshold first lets a hopeless move stop early.
-    allowance = move.allowance = temperature * exponential(move) >> (2 * FRACTION_BITS)
-    ruin(chain, pick_seed(chain, key))
+    move.first_allowance = move.allowance = temperature * exponential(move) >> (2 * FRACTION_BITS)
+    seed = pick_seed(chain, key)
     score.moves += 1
-    if recreate(chain) and routes_hold(chain):
-        commit(chain, allowance - move.allowance)
+    if ruin(chain, seed) and recreate(chain) and routes_hold(chain):
+        commit(chain)
         return True
     undo(chain)
     return False

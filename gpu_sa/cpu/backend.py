@@ -53,11 +53,11 @@ class CpuBackend:
         if turns > 1:  # The chains take turns, so each gets its share of the time as moves.
             moves = int(min(moves, 1 + 0.95 * self._moves_per_second * batch.seconds / turns))
         cuts = np.linspace(0, batch.chains, min(batch.chains, threads * _TASKS_PER_THREAD) + 1)
-        tasks = [
-            self._pool.submit(self._anneal, instance, batch, work, int(first), int(last), moves)
-            for first, last in pairwise(cuts)
-        ]
         try:
+            tasks = [
+                self._pool.submit(self._anneal, instance, batch, work, int(first), int(last), moves)
+                for first, last in pairwise(cuts)
+            ]
             while (left := began + batch.seconds - time.monotonic()) > 0:
                 if not wait(tasks, min(left, _WAKE_SECONDS)).not_done:
                     break

@@ -22,6 +22,7 @@ from gpu_sa.cpu.state import Chain, Integer
 from gpu_sa.engine.jit import inline
 from gpu_sa.engine.records import (
     BLINK_ONE_IN,
+    CREDIT_ONE_IN,
     MAX_REMOVED,
     NEAR_ANCHORS,
     NO_LIMIT,
@@ -33,10 +34,12 @@ from gpu_sa.engine.records import (
 
 @inline
 def recreate(chain: Chain) -> bool:
-    """Returns False as soon as the move costs more than it may."""
+    """Returns False as soon as the move costs more than it may, or now and then only at its end."""
     move = chain.move
     order_removed(chain)
-    move.insertions = move.left_out = 0
+    credit = chain.rules.credit if chain.rules.credit and below(move, CREDIT_ONE_IN) == 0 else 0
+    move.allowance += credit
+    move.left_out = 0
     for index in range(np.uint32(move.pending)):
         customer = move.queue[index]
         after = cheapest_place(chain, customer)
@@ -49,6 +52,7 @@ def recreate(chain: Chain) -> bool:
             if move.allowance < 0 or own_route(chain, customer) != NO_PLACE:
                 return False
         move.insertions = index + 1
+    move.allowance -= credit
     return bool(move.allowance >= 0)
 
 
@@ -76,7 +80,7 @@ def order_removed(chain: Chain) -> None:
 
 
 @inline
-def cheapest_place(chain: Chain, customer: int) -> int:
+def cheapest_place(chain: Chain, customer: int) -> Integer:
     """NOBODY if the move can afford none that is allowed."""
     move = chain.move
     count = 2 * open_anchors(chain, customer)

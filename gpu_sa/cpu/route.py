@@ -10,12 +10,12 @@ from gpu_sa.engine.records import NOBODY, REFUSED, UNDECIDED
 
 
 @inline
-def distance(chain: Chain, start: int, end: int) -> int:
+def distance(chain: Chain, start: Integer, end: Integer) -> int:
     return leg(chain.rules, chain.matrix, chain.sites[start], chain.sites[end])
 
 
 @inline
-def depot_of(chain: Chain, route: int) -> Integer:
+def depot_of(chain: Chain, route: Integer) -> Integer:
     return np.uint32(chain.group.customers + route)
 
 

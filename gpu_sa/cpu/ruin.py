@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from gpu_sa.cpu.cross import cross, reverse
 from gpu_sa.cpu.rng import below
 from gpu_sa.cpu.route import (
     count_load,
@@ -15,6 +16,7 @@ from gpu_sa.cpu.route import (
 from gpu_sa.cpu.state import Chain
 from gpu_sa.engine.jit import inline
 from gpu_sa.engine.records import (
+    CROSS_ONE_IN,
     MAX_RECALLED,
     MAX_REMOVED,
     MAX_SEAMS,
@@ -23,13 +25,15 @@ from gpu_sa.engine.records import (
     MEAN_REMOVED,
     NEIGHBOURS,
     NOWHERE,
+    PASSING_ROUTES,
 )
 
 
 @inline
-def ruin(chain: Chain, seed: int) -> None:
+def ruin(chain: Chain, seed: int) -> bool:
+    """Returns False if what is left of the routes does not fit."""
     move = chain.move
-    move.removals = move.strings = move.seams = 0
+    move.removals = move.strings = move.seams = move.insertions = 0
     recalled = min(chain.score.waiting, MAX_RECALLED)
     if recalled:
         shuffle_waiting(chain, recalled)
@@ -39,18 +43,38 @@ def ruin(chain: Chain, seed: int) -> None:
     # As in SISR, so many strings that about MEAN_REMOVED customers go.
     spread = 256 * 4 * MEAN_REMOVED // (1 + chain.group.max_string) - 256
     strings = min(1 + (below(move, spread) >> 8), MAX_STRINGS)
+    crossing = below(move, CROSS_ONE_IN) == 0
     customer = seed
     for rank in range(NEIGHBOURS + 1):
         route = chain.nodes[customer].route
         if not chain.routes[route].ruined:
+            if crossing and move.strings == 1 and not chain.rules.transposed and below(move, 2):
+                reverse(chain, route)
             remove_string(chain, route, customer, MAX_REMOVED - recalled - move.removals)
             if move.strings == strings or move.removals + recalled == MAX_REMOVED:
                 break
         if rank < NEIGHBOURS:
             customer = chain.neighbours[seed, rank]
+    add_passing_routes(chain, seed)
     for index in range(move.strings):
         chain.routes[move.ruined[index]].ruined = False
     recall(chain, recalled)
+    move.crossed = crossing and move.strings > 1
+    return not move.crossed or cross(chain)
+
+
+@inline
+def add_passing_routes(chain: Chain, seed: int) -> None:
+    """Make seams of some other routes with room. They may pass by on their way from the depot."""
+    move, routes = chain.move, chain.group.routes
+    start, size = below(move, routes), size_of(chain, seed)
+    for index in range(start, start + min(PASSING_ROUTES, routes)):
+        route = np.uint32(1 + (index if index < routes else index - routes))
+        sums = chain.routes[route]
+        # Written in any case and counted only if it is wanted, as a branch would be mispredicted.
+        move.seam[np.uint32(move.seams)] = depot_of(chain, route)
+        wanted = (sums.stops > 0) & (sums.ruined == 0) & (sums.room >= size)
+        move.seams += wanted & (move.seams < MAX_SEAMS)
 
 
 @inline
@@ -89,6 +113,7 @@ def remove_string(chain: Chain, route: int, customer: int, most: int) -> None:
     move.strings += 1
     add_seam(chain, depot_of(chain, route))
     stop = first_of_stretch(chain, customer, length + spared, below(move, length + spared))
+    move.gap[move.strings - 1] = chain.nodes[stop].prev
     stop = remove_run(chain, route, stop, spared_from)
     if spared:
         for _ in range(spared):
@@ -139,7 +164,7 @@ def remove_run(chain: Chain, route: int, stop: int, count: int) -> int:
     sums.stops -= count
     sums.room += size
     sums.ruined = True
-    if not (is_depot(chain, after) or is_depot(chain, stop)):
+    if not is_depot(chain, after):
         add_seam(chain, after)
     return stop
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from gpu_sa.cpu.cross import exchange_tails
 from gpu_sa.cpu.route import count_load, route_fits, spare_length, weight_of
 from gpu_sa.cpu.state import Chain
 from gpu_sa.engine.jit import inline
@@ -17,8 +18,9 @@ def routes_hold(chain: Chain) -> bool:
             return False
     if chain.rules.sides:
         confirmed = np.uint32(NOWHERE)
-        for index in range(np.uint32(move.pending)):
-            route = chain.nodes[move.removed[index]].route
+        # The two crossed routes first, and then each that took a customer.
+        for index in range(-2 * move.crossed, move.pending):
+            route = move.ruined[index + 2] if index < 0 else chain.nodes[move.removed[index]].route
             if route == NOWHERE:
                 continue
             if route != confirmed and not route_fits(chain, route, np.uint32(NOBODY)):
@@ -28,8 +30,8 @@ def routes_hold(chain: Chain) -> bool:
 
 
 @inline
-def commit(chain: Chain, cost: int) -> None:
-    """Settle the waiting list, and the score of a move that cost `cost`, prices included."""
+def commit(chain: Chain) -> None:
+    """Settle the waiting list and the score."""
     move, score = chain.move, chain.score
     unserved = score.unserved
     for index in range(move.removals, move.pending):
@@ -40,6 +42,7 @@ def commit(chain: Chain, cost: int) -> None:
             customer = move.removed[index]
             if chain.nodes[customer].route == NOWHERE:
                 add_waiting(chain, customer)
+    cost = move.first_allowance - move.allowance
     score.distance += cost - chain.price * (score.unserved - unserved)
 
 
@@ -53,6 +56,8 @@ def add_waiting(chain: Chain, customer: int) -> None:
 @inline
 def undo(chain: Chain) -> None:
     undo_insertions(chain)
+    if chain.move.crossed:
+        exchange_tails(chain)
     undo_ruin(chain)
 
 

@@ -20,7 +20,7 @@ from gpu_sa.engine.records import (
 # negative. A record's fields are attributes there. No type checker can follow either.
 Integer: TypeAlias = Any
 Record: TypeAlias = Any
-Records: TypeAlias = NDArray[Any]
+Records: TypeAlias = Any
 
 MAX_ANCHORS = NEAR_ANCHORS + MAX_SEAMS
 # One move: what it has done, so that it can be undone, and its working space.
@@ -28,18 +28,21 @@ MOVE = np.dtype(
     [
         ("random", "u8"),
         ("allowance", "i8"),  # What the move may still cost, and be accepted.
+        ("first_allowance", "i8"),
         ("removals", "i8"),
         ("pending", "i8"),  # The removed customers, and the waiting ones that were recalled.
         ("strings", "i8"),
         ("seams", "i8"),
         ("insertions", "i8"),
         ("left_out", "i8"),
+        ("crossed", "i8"),
         ("removed", "u4", MAX_REMOVED),
         ("removed_leg_in", "i4", MAX_REMOVED),
         ("removed_node", NODE, MAX_REMOVED),
         ("ruined_route", ROUTE, MAX_STRINGS),
         ("ruined", "u4", MAX_STRINGS),
-        ("seam", "u4", MAX_SEAMS),
+        ("gap", "u4", MAX_STRINGS),  # The node before each string.
+        ("seam", "u4", MAX_SEAMS + 1),
         ("queue", "u4", MAX_REMOVED),
         ("inserted_bridge", "i4", MAX_REMOVED),
         ("inserted_room", "i8", MAX_REMOVED),

@@ -145,7 +145,7 @@ class CudaBackend:
         while True:
             began = time.monotonic()
             moves = int(min(self._launch_moves, batch.moves - done, affordable))
-            span = np.int32(batch.chains), np.int64(done), np.int64(done + moves)
+            span = np.int32(batch.chains), np.int64(done), np.int32(moves)
             self._device.launch(batch.chains, *arguments, *span)
             done += moves
             ended = time.monotonic()

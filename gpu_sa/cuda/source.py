@@ -17,6 +17,7 @@ FILES = (
     "legs.cuh",
     "belief.cuh",
     "route.cuh",
+    "cross.cuh",
     "ruin.cuh",
     "recreate.cuh",
     "settle.cuh",

@@ -6,6 +6,8 @@ from numpy.typing import NDArray
 from gpu_sa.engine.records import NEIGHBOURS
 from gpu_sa.model.distances import Distances, Floats
 
+_FARTHEST_RANK = 192
+
 
 def positions(distances: Distances) -> Floats:
     """A point in space for each node, such that near points are near nodes."""
@@ -35,9 +37,9 @@ def spatial_order(points: Floats) -> NDArray[np.intp]:
 
 
 def nearest_in_matrix(matrix: NDArray[np.int32]) -> NDArray[np.uint32]:
-    """Each customer's nearest others, in either direction, nearest first."""
+    """Each customer's neighbours, by the shorter of the two ways, nearest first."""
     count = len(matrix) - 1
-    kept = min(NEIGHBOURS, count - 1)
+    ranks = _ranks(count)
     nearest = np.zeros((count + 1, NEIGHBOURS), np.uint32)
     others = np.arange(1, count + 1)
     for rows in np.array_split(others, 1 + count // 256):
@@ -45,8 +47,9 @@ def nearest_in_matrix(matrix: NDArray[np.int32]) -> NDArray[np.uint32]:
         # Ties go to the next customers round a circle, or all would share the same few.
         ranked = legs * count + (others - rows[:, None]) % count
         ranked[np.arange(len(rows)), rows - 1] = -1
-        first = np.sort(np.partition(ranked, kept, axis=1)[:, : kept + 1], axis=1)[:, 1:]
-        nearest[rows, :kept] = (first + rows[:, None] - 1) % count + 1
+        reach = ranks.max(initial=0)
+        first = np.sort(np.partition(ranked, reach, axis=1)[:, : reach + 1], axis=1)[:, ranks]
+        nearest[rows, : len(ranks)] = (first + rows[:, None] - 1) % count + 1
     return nearest
 
 
@@ -57,13 +60,24 @@ def nearest_in_space(points: Floats) -> NDArray[np.uint32]:
     customers = points[1:] - points[1:].min(axis=0)
     # Customers at one address are moved apart a little, or all would share the same few.
     customers += np.random.RandomState(0).random(customers.shape) * 1e-9 * (customers.max() or 1)
-    kept = min(NEIGHBOURS, len(customers) - 1)
+    ranks = _ranks(len(customers))
     tree = KDTree(customers)
     nearest = np.zeros((len(points), NEIGHBOURS), np.uint32)
     for rows in np.array_split(np.arange(len(customers)), 1 + len(customers) // 4096):
-        _, found = tree.query(customers[rows], k=range(1, kept + 2))
-        nearest[rows + 1, :kept] = found[:, 1:] + 1
+        _, found = tree.query(customers[rows], k=[1, *(ranks + 1)])
+        nearest[rows + 1, : len(ranks)] = found[:, 1:] + 1
     return nearest
+
+
+def _ranks(customers: int) -> NDArray[np.intp]:
+    """Which of the nearest to keep: the first half of them all, and then ever fewer.
+
+    A ruin must be able to reach other routes from the middle of a long one, or of a cluster.
+    """
+    kept, dense = min(NEIGHBOURS, customers - 1), NEIGHBOURS // 2
+    thinned = np.geomspace(dense, min(_FARTHEST_RANK, max(customers - 1, dense)), dense + 1)
+    ranks = np.concatenate([np.arange(1, dense), thinned.round().astype(np.intp)])
+    return np.asarray(np.maximum(ranks, np.arange(1, NEIGHBOURS + 1))[:kept])
 
 
 def _embedded(matrix: Floats) -> Floats:

@@ -49,6 +49,7 @@ def tabulated(problem: Problem, order: NDArray[np.intp]) -> Legs:
     sites = np.zeros(len(order), SITE)
     sites["x"] = np.arange(len(order))
     rules = {"stride": len(order), "transposed": 0 if symmetric else matrix.size}
+    rules["credit"] = 0 if problem.distances.matrix is None else 8 * _NO_ROAD
     rules |= _length_rules(problem, scale)
     if problem.max_length is not None and no_road.any():
         rules["max_length"] = min(rules["max_length"], _NO_ROAD - 1 + rules["service_time"])

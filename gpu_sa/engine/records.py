@@ -22,14 +22,17 @@ MAX_STRINGS = 8
 MAX_SPARED = 16
 MAX_REMOVED = 32  # One lane each.
 MAX_RECALLED = 3  # Waiting customers that one move tries to serve.
+CROSS_ONE_IN = 10
 NEIGHBOURS = 64
 SEED_WINDOW = 128  # Moves stay in a window of neighbouring customers, which the cache holds,
 SEED_WINDOW_MOVES = 128  # for this many moves.
 
 # Recreate.
-NEAR_ANCHORS = 16
-MAX_SEAMS = 16  # With the near anchors, one lane each.
+NEAR_ANCHORS = 12
+PASSING_ROUTES = 16
+MAX_SEAMS = 20  # With the near anchors, one lane each.
 BLINK_ONE_IN = 100
+CREDIT_ONE_IN = 8
 NODE_BITS = 20  # A place is ranked by `cost << NODE_BITS | node`.
 NO_PLACE = 2**62
 
@@ -56,6 +59,7 @@ RULES = _struct(
     z=("i8", SIDES),  # The normal distribution's quantile there.
     max_length="i8",
     service_time="i8",
+    credit="i8",  # What a move's later insertions might save, where a detour can be a short cut.
     sides="i4",  # How many need more than a sum: 0 for exact demands.
     band="i4",  # 1 lets through what rounding leaves open; 0 refuses it.
     stride="i4",  # Of the matrix; 0 where legs come from coordinates.

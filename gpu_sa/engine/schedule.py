@@ -13,8 +13,10 @@ from gpu_sa.engine.islands import Layout
 ROUNDS = 128
 DEFAULT_SECONDS = 60  # Where neither a number of moves nor a time is given, the most that we take.
 _SHORTEST_ROUND_MOVES = 32
-_GROUP_CUSTOMERS = 50
+_GROUP_CUSTOMERS = 100
 _GROUP_ROUTES = 4
+_SPLIT_FROM_CUSTOMERS = 250
+_TEAMS_FROM_CUSTOMERS = 400
 _COOPERATE_FROM_CUSTOMERS = 250
 
 
@@ -52,8 +54,12 @@ def cooperation_pays(customers: int, chains: int) -> bool:
 def layout_for(customers: int, routes: int, chains: int, cooperate: bool) -> Layout:
     if not cooperate:
         return Layout(chains, islands=chains)
-    parts = max(min(customers // _GROUP_CUSTOMERS, routes // _GROUP_ROUTES, chains), 1)
-    islands = max(min(chains // (4 * parts), 64), 1)
+    # Measured: up to 400 customers, many islands beat many chains on a group. Beyond, a plan gets
+    # too few moves that way, and must take the best of several chains in each of its groups.
+    wanted = round(customers / _GROUP_CUSTOMERS) if customers >= _SPLIT_FROM_CUSTOMERS else 1
+    parts = max(min(wanted, routes // _GROUP_ROUTES, chains), 1)
+    team = math.ceil((customers / _TEAMS_FROM_CUSTOMERS) ** 4)
+    islands = max(chains // (team * parts), 1)
     return Layout(chains, islands, parts, selects=islands > 1)
 
 

@@ -23,7 +23,7 @@ def launches(monkeypatch):
     seen, launch = [], Device.launch
 
     def noting(device, warps, *arguments):
-        seen.append((warps, int(arguments[-1] - arguments[-2])))
+        seen.append((warps, int(arguments[-1])))
         launch(device, warps, *arguments)
 
     monkeypatch.setattr(Device, "launch", noting)

@@ -25,7 +25,7 @@ def without_cupy():
 
 
 def miscounting(source):
-    return source.replace("own.score.moves = last_move", "own.score.moves = last_move + 1")
+    return source.replace("own.score.moves = ", "own.score.moves = 1 + ")
 
 
 OBSTACLES = {

@@ -35,7 +35,8 @@ def test_the_json_file_is_the_document(tmp_path, make):
 
 def test_a_replayed_route_has_what_actually_happened():
     routes = document(outcomes.evaluation())["routes"]
-    assert routes[1]["actual"] == {"days": 50, "overflows": 3, "promised": 0.04}
+    whole_days = {"days": 50, "overflows": 3, "promised": 0.04}
+    assert routes[1]["actual"] == whole_days | {"partial_days": 0, "partial_overflows": 0}
     assert "actual" not in document(outcomes.plan())["routes"][0]
 
 

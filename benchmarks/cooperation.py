@@ -1,0 +1,77 @@
+"""Many short chains, as a GPU runs them, and the host's work between their rounds.
+
+The plans are the same on any back end, so the CPU shows what a GPU would find, though not how soon.
+"""
+
+import time
+from statistics import fmean, median
+
+from common import best_known, gap, heading, parser_for, row, warm_up
+
+import gpu_sa
+from gpu_sa.cpu.backend import CpuBackend
+from gpu_sa.engine.batch import Batch, Outcome
+from gpu_sa.engine.instance import Instance
+from gpu_sa.engine.tables import group_tables
+from gpu_sa.solver.options import Options
+from gpu_sa.solver.search import search
+
+INSTANCES = ("X-n214-k11", "X-n401-k29", "X-n701-k44")
+MOVES = 16_000
+
+
+class HostTimer(CpuBackend):
+    """Times all of a round that a GPU would leave to the host, but for the copies to and fro."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.seconds: list[float] = []
+        self.left_at: float | None = None
+
+    def advance(self, instance: Instance, batch: Batch) -> Outcome:
+        between = time.monotonic() - self.left_at if self.left_at else None
+        outcome = super().advance(instance, batch)
+        each = batch.team_of_chain
+        of_each = outcome.scores[each], outcome.current[each], outcome.best[each]
+        began = time.monotonic()
+        group_tables(instance, batch, None)
+        Outcome.of_chains(batch, *of_each)
+        self.left_at = time.monotonic()
+        if between:
+            self.seconds.append(between + self.left_at - began)
+        return outcome
+
+
+def main() -> None:
+    parser = parser_for(__doc__)
+    parser.add_argument("--seeds", type=int, default=3, help="for 256 chains; 4,096 have one")
+    arguments = parser.parse_args()
+    paths = [arguments.data / "X" / f"{name}.vrp" for name in INSTANCES]
+
+    warm_up()
+    heading("Gap, %", *INSTANCES, "Mean")
+    for chains, cooperate, seeds in (
+        (256, False, 1),
+        (256, True, arguments.seeds),
+        (4096, True, 1),
+    ):
+        options = {"backend": "cpu", "chains": chains, "iterations": MOVES, "cooperate": cooperate}
+        gaps = [
+            fmean(
+                gap(gpu_sa.solve(gpu_sa.read(path), seed=seed, **options).cost, best_known(path))
+                for seed in range(seeds)
+            )
+            for path in paths
+        ]
+        row([f"{chains:,} {'cooperating' if cooperate else 'independent'}", *gaps, fmean(gaps)])
+
+    heading("Instance", "The host's milliseconds a round of 4,096 chains")
+    for path in (*paths, *sorted((arguments.data / "large").glob("*.vrp"))):
+        timer = HostTimer()
+        search(timer, gpu_sa.read(path), Options(chains=4096, iterations=256, cooperate=True))
+        timer.close()
+        row([path.stem, 1000 * median(timer.seconds)])
+
+
+if __name__ == "__main__":
+    main()

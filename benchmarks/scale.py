@@ -1,0 +1,61 @@
+"""Large instances on two threads, and how set-up, memory and speed change with size."""
+
+import time
+import tracemalloc
+
+from common import (
+    PAPER,
+    best_known,
+    gap,
+    heading,
+    moves_a_second,
+    parser_for,
+    row,
+    run_command,
+    warm_up,
+)
+
+import gpu_sa
+from gpu_sa.solver.probe import made_up_problem
+
+TIME_LIMITS = {"Leuven1": 60, "Ghent1": 60, "Flanders2": 120}
+
+
+def growth(customers: int) -> tuple[float, float, float]:
+    """The set-up's seconds and peak megabytes, and thousands of moves a second on one thread."""
+    problem = made_up_problem(customers).replace(alpha=None, gamma=None)
+    seconds = []
+    for _ in range(3):
+        began = time.monotonic()
+        gpu_sa.solve(problem, backend="cpu", iterations=0)
+        seconds.append(time.monotonic() - began)
+    tracemalloc.start()
+    gpu_sa.solve(problem, backend="cpu", iterations=1000)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    timed = gpu_sa.solve(problem, backend="cpu", threads=1, time_limit=5)
+    return min(seconds), peak / 2**20, moves_a_second(timed) / 1000
+
+
+def main() -> None:
+    data = parser_for(__doc__).parse_args().data
+    warm_up()
+    heading(
+        "Instance", "Demands", "Limit, s", "Took, s", "Peak MB", "Above the exact best known, %"
+    )
+    for name, limit in TIME_LIMITS.items():
+        path = data / "large" / f"{name}.vrp"
+        for label, options in (("exact", {}), ("the paper's", PAPER)):
+            run = run_command(path, threads=2, time_limit=limit, **options)
+            above = gap(run.plan["cost"], best_known(path))
+            row([name, label, limit, run.seconds, round(run.megabytes), above])
+
+    heading("Customers", "Set-up, s", "Peak MB", "1000 moves/s")
+    small, large = growth(1000), growth(10_000)
+    row(["1,000", *small])
+    row(["10,000", *large])
+    row(["Ratio", *(many / few for few, many in zip(small, large, strict=True))])
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,72 @@
+"""Moves a second with exact and uncertain demands and on two threads, and the time to start."""
+
+import os
+import subprocess
+import sys
+import time
+from pathlib import Path
+from statistics import median
+from tempfile import TemporaryDirectory
+from typing import Any
+
+from common import PAPER, heading, moves_a_second, parser_for, row, warm_up
+
+import gpu_sa
+
+FINE_GRID = {"alpha": 0.7, "gamma": 0.17, "beta": 0.02}
+REPEATS = 3
+SECONDS = 1
+EXAMPLE = Path(__file__).parent.parent / "examples" / "town.vrp"
+
+
+def rates(one: tuple[gpu_sa.Problem, int], other: tuple[gpu_sa.Problem, int]) -> list[float]:
+    """For two pairs of a problem and threads, run in turn: their median rates, and their ratio."""
+    runs = [
+        [
+            moves_a_second(
+                gpu_sa.solve(problem, backend="cpu", threads=threads, time_limit=SECONDS)
+            )
+            for problem, threads in (one, other)
+        ]
+        for _ in range(REPEATS)
+    ]
+    first, second = map(median, zip(*runs, strict=True))
+    return [round(first / 1000), round(second / 1000), second / first]
+
+
+def command_seconds(*arguments: str, **environment: str) -> float:
+    began = time.monotonic()
+    command = [sys.executable, "-m", "gpu_sa", *arguments]
+    subprocess.run(command, check=True, capture_output=True, env=os.environ | environment)
+    return time.monotonic() - began
+
+
+def main() -> None:
+    data = parser_for(__doc__).parse_args().data
+    warm_up()
+    cases: list[tuple[Path, str, dict[str, Any]]] = [
+        (path, "the paper's", PAPER)
+        for path in (data / "A/A-n80-k10.vrp", *sorted((data / "X").glob("*.vrp")))
+    ]
+    for table in sorted((data / "demands").glob("*.csv")):
+        cases.append((data / table.name[0] / f"{table.stem}.vrp", "its table", {"demands": table}))
+    cases.append((data / "X/X-n214-k11.vrp", "fine grid", FINE_GRID))
+    heading("Instance", "Demands", "Exact, 1000 moves/s", "Uncertain", "Ratio")
+    for path, label, options in cases:
+        row([path.stem, label, *rates((gpu_sa.read(path), 1), (gpu_sa.read(path, **options), 1))])
+
+    heading("Instance", "One thread, 1000 moves/s", "Two threads", "Ratio")
+    for name in ("A/A-n80-k10", "X/X-n401-k29", "X/X-n1001-k43", "large/Leuven1"):
+        problem = gpu_sa.read(data / f"{name}.vrp")
+        row([Path(name).name, *rates((problem, 1), (problem, 2))])
+
+    heading("Command", "Seconds")
+    small = ("solve", str(EXAMPLE), "--iterations=1", "--cooperate")
+    with TemporaryDirectory() as empty:
+        row(["The first solve, which compiles", command_seconds(*small, NUMBA_CACHE_DIR=empty)])
+    row(["A later solve of one move", median(command_seconds(*small) for _ in range(5))])
+    row(["`--help`", median(command_seconds("--help") for _ in range(5))])
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,70 @@
+"""Crossing: two ruined routes exchange what lies behind their gaps."""
+
+from gpu_sa.cpu.route import count_load, depot_of, distance, is_depot, size_of, update_room
+from gpu_sa.cpu.state import Chain
+from gpu_sa.engine.jit import inline
+
+
+@inline
+def reverse(chain: Chain, route: int) -> None:
+    """Drive the route the other way round, which costs the same where legs are symmetric."""
+    stop = depot = depot_of(chain, route)
+    leg_in = chain.nodes[chain.nodes[depot].prev].leg
+    while True:
+        node = chain.nodes[stop]
+        stop = node.next
+        node.next, node.prev = node.prev, stop
+        node.leg, leg_in = leg_in, node.leg
+        if stop == depot:
+            break
+
+
+@inline
+def cross(chain: Chain) -> bool:
+    """Returns whether both routes may still fit."""
+    one, other = chain.move.ruined[0], chain.move.ruined[1]
+    chain.move.allowance -= exchange_tails(chain)
+    update_room(chain, one)
+    update_room(chain, other)
+    return bool(chain.routes[one].room >= 0 and chain.routes[other].room >= 0)
+
+
+@inline
+def exchange_tails(chain: Chain) -> int:
+    """Of the first two ruined routes. Doing it again undoes it. Returns the change in distance."""
+    ruined, gap = chain.move.ruined, chain.move.gap
+    one_tail, other_tail = chain.nodes[gap[0]].next, chain.nodes[gap[1]].next
+    change = adopt_tail(chain, ruined[0], gap[0], ruined[1], other_tail)
+    return change + adopt_tail(chain, ruined[1], gap[1], ruined[0], one_tail)
+
+
+@inline
+def adopt_tail(chain: Chain, route: int, after: int, giver: int, first: int) -> int:
+    """Move the stops from `first` on out of `giver`, to follow `after` in `route`.
+
+    Returns the change in distance.
+    """
+    nodes, depot = chain.nodes, depot_of(chain, route)
+    length = size = stops = 0
+    last, stop = after, first
+    while not is_depot(chain, stop):
+        nodes[stop].route = route
+        length += nodes[stop].leg
+        size += size_of(chain, stop)
+        stops += 1
+        count_load(chain, giver, stop, -1)
+        count_load(chain, route, stop, 1)
+        last, stop = stop, nodes[stop].next
+    head = first if stops else depot
+    change = distance(chain, after, head) - nodes[after].leg
+    nodes[last].next, nodes[depot].prev = depot, last
+    nodes[after].next, nodes[head].prev = head, after
+    nodes[after].leg += change
+    sums, given = chain.routes[route], chain.routes[giver]
+    sums.length += length + change
+    sums.room -= size
+    sums.stops += stops
+    given.length -= length
+    given.room += size
+    given.stops -= stops
+    return int(change)
