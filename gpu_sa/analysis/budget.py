@@ -1,7 +1,6 @@
 """One back end, one clock and one progress bar for all the searches of an analysis."""
 
 import math
-import time
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from dataclasses import fields, replace
@@ -11,15 +10,11 @@ from gpu_sa.engine.compilation import now
 from gpu_sa.engine.islands import Islands
 from gpu_sa.engine.run import Course
 from gpu_sa.model.errors import BackendError
-from gpu_sa.model.plan import NodeRoutes, Plan, Result, Run
+from gpu_sa.model.plan import NodeRoutes, Plan, Result
 from gpu_sa.model.problem import Problem
 from gpu_sa.solver.backends import open_backend
-from gpu_sa.solver.options import Options
+from gpu_sa.solver.options import Options, Progress, check_progress
 from gpu_sa.solver.search import search
-from gpu_sa.solver.solve import Progress
-
-# Even when time is up, checking what was found is worth this much more.
-GRACE_SECONDS = 0.25
 
 
 class Budget:
@@ -28,6 +23,7 @@ class Budget:
     backend: Backend
 
     def __init__(self, options: Options, progress: Progress | None) -> None:
+        check_progress(progress)
         self.options = options.checked()
         self.deadline = self.options.deadline_from_now()
         self.interrupted = False
@@ -94,20 +90,6 @@ class Budget:
 
         options = replace(self.options, iterations=iterations, seed=self.next_seed())
         return search(self.backend, problem, options, deadline, initial, watch)
-
-    def check_deadline(self) -> float | None:
-        """The deadline as the exact check takes it."""
-        if self.deadline == math.inf:
-            return None
-        return time.monotonic() + max(self.deadline - now(), GRACE_SECONDS)
-
-
-def stop_if_cut_short(run: Run | Course) -> None:
-    """A search keeps Ctrl-C and failures to itself. Raise them, once its plans are safe."""
-    if run.interrupted:
-        raise KeyboardInterrupt
-    if run.error is not None:
-        raise BackendError(run.error)
 
 
 def as_plan(result: Result) -> Plan:

@@ -8,7 +8,8 @@ from gpu_sa.io.days import read_days
 from gpu_sa.io.plans import PlanLike, id_routes
 from gpu_sa.io.source import FilePath, some
 from gpu_sa.model.check import check_plan
-from gpu_sa.model.problem import Problem
+from gpu_sa.model.plan import known_nodes
+from gpu_sa.model.problem import Problem, check_problem
 
 
 def evaluate(problem: Problem, plan: PlanLike, *, actual: FilePath | None = None) -> Evaluation:
@@ -19,12 +20,11 @@ def evaluate(problem: Problem, plan: PlanLike, *, actual: FilePath | None = None
         plan: A plan, a plan's file, or routes as lists of ids.
         actual: A table `day,node,demand` of recorded orders, to replay on each route.
     """
+    check_problem(problem)
     routes = id_routes(problem, plan)
     days = None if actual is None else read_days(actual, problem)
-    node_of = {id_: node for node, id_ in enumerate(problem.ids, 1)}
-    known = [[node_of[stop] for stop in route if stop in node_of] for route in routes]
-    checked = check_plan(problem, known)
-    if strangers := [str(stop) for route in routes for stop in route if stop not in node_of]:
+    checked, customers = check_plan(problem, known_nodes(problem, routes)), set(problem.ids)
+    if strangers := [str(stop) for route in routes for stop in route if stop not in customers]:
         fault = (
             "the plan has stops that are no customers of the instance, and its figures leave "
             f"them out: {some(list(dict.fromkeys(strangers)))}"

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from math import fsum, prod
 
-from gpu_sa.analysis.budget import GRACE_SECONDS, Budget
+from gpu_sa.analysis.budget import Budget
 from gpu_sa.analysis.explore import MOST_SINGLES
 from gpu_sa.analysis.ledger import NOBODY, NOISE, Confirmed, Ledger
 from gpu_sa.analysis.results import Confirmation, Saving, Sensitivity
@@ -13,9 +13,10 @@ from gpu_sa.analysis.screening import in_doubt
 from gpu_sa.engine.compilation import now
 from gpu_sa.io.source import some
 from gpu_sa.model.check import check_plan
-from gpu_sa.model.plan import Plan, node_routes
-from gpu_sa.solver.search import cost_of
-from gpu_sa.solver.variants import Changed, part_of
+from gpu_sa.model.plan import Plan, cost_of, node_routes
+from gpu_sa.model.problem import with_demands
+from gpu_sa.solver.grace import check_deadline, seconds_left
+from gpu_sa.solver.variants import part_of
 
 _log = logging.getLogger(__name__)
 
@@ -33,7 +34,7 @@ def findings(ledger: Ledger, first: Plan, budget: Budget) -> Iterator[Sensitivit
         known = replace(known, confirm=Confirmation(together, _saved(baseline, plan), plan))
         yield known
 
-    deadline = max(budget.deadline, now() + GRACE_SECONDS)
+    deadline = now() + seconds_left(budget.deadline)
     savings = _certain_customers(baseline)
     for single in ledger.leaders(1):
         if now() < deadline and (plan := checked.plan_for(single)):
@@ -79,7 +80,7 @@ class _Checked:
     def plan_for(self, confirmed: Confirmed) -> Plan | None:
         problem, routes = self._ledger.problem, self._ledger.best[confirmed]
         if confirmed:
-            problem = Changed(problem, self._ledger.demands(confirmed))
+            problem = with_demands(problem, self._ledger.demands(confirmed))
         kept = {
             stops: route
             for stops, route in self._routes.items()
@@ -91,7 +92,7 @@ class _Checked:
         part = check_plan(
             part_of(problem, nodes, problem.vehicles and problem.vehicles - len(kept)),
             [[local[stop] for stop in stops] for stops in sorted(routes.difference(kept))],
-            self._budget.check_deadline(),
+            check_deadline(self._budget.deadline),
         )
         if part.status != "feasible":
             return None

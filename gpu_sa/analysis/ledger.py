@@ -9,8 +9,7 @@ from typing import TypeAlias
 
 from gpu_sa.model.check import plan_distance, route_allowed
 from gpu_sa.model.demand import Demand
-from gpu_sa.model.problem import Problem
-from gpu_sa.solver.variants import Changed
+from gpu_sa.model.problem import Problem, with_demands
 
 Stops: TypeAlias = tuple[int, ...]
 Routes: TypeAlias = frozenset[Stops]
@@ -156,7 +155,7 @@ class Ledger:
         return all(self.allows(confirmed, stops) for stops in routes)
 
     def _check(self, stops: Stops, confirmed: Confirmed) -> bool:
-        problem = Changed(self.problem, self.demands(confirmed)) if confirmed else self.problem
+        problem = with_demands(self.problem, self.demands(confirmed)) if confirmed else self.problem
         return route_allowed(problem, stops, self._check_deadline())
 
     def _sufficient_sets(self, routes: Routes) -> Iterator[Confirmed]:

@@ -19,6 +19,7 @@ class Point:
 class Sweep:
     """Cost against the parameter named by `over`.
 
+    Every field is public. Each of the `points` has a `value`, and a `plan` or else a `reason`.
     For comparison, `trusting` is the plan that takes the stated demands as exact, and `worst_case`
     the plan for the largest demands. `error` is the failure that ended the search early.
     """
@@ -54,7 +55,8 @@ class Confirmation:
 class Sensitivity:
     """Whose orders are worth confirming, measured against the baseline `plan`.
 
-    `customers` ranks them singly, the largest saving first; `confirm` is the best set found.
+    Every field is public. `customers` ranks them singly, the largest saving first, each with `id`,
+    `saving` and `plan`. `confirm` is the best set found, with `ids`, `saving` and `plan`.
     `error` is the failure that ended the search early.
     """
 
@@ -83,6 +85,10 @@ class Replay:
 
 @dataclass(frozen=True, kw_only=True)
 class Evaluation(Plan):
-    """A checked `Plan` and, where recorded days were given, a `Replay` for each route."""
+    """A checked `Plan`.
+
+    Also public: `replays`. Where recorded days were given it has one for each route, with `days`,
+    `overflows`, `promised`, `partial_days` and `partial_overflows`.
+    """
 
     replays: tuple[Replay, ...] = ()

@@ -2,21 +2,24 @@
 
 import logging
 from dataclasses import replace
+from functools import partial
 
-from gpu_sa.analysis.budget import Budget, as_plan, stop_if_cut_short
+from gpu_sa.analysis.budget import Budget, as_plan
 from gpu_sa.analysis.explore import MOST_SINGLES, Explorer
 from gpu_sa.analysis.findings import findings
 from gpu_sa.analysis.ledger import Ledger
 from gpu_sa.analysis.results import Sensitivity
 from gpu_sa.analysis.screening import by_promise, in_doubt
 from gpu_sa.cluster.choice import Cluster
-from gpu_sa.io.plans import PlanLike, id_routes
+from gpu_sa.io.plans import PlanLike
 from gpu_sa.io.source import some
 from gpu_sa.model.numbers import whole
 from gpu_sa.model.plan import Plan, node_routes
-from gpu_sa.model.problem import Problem
-from gpu_sa.solver.options import BackendName, Options
-from gpu_sa.solver.solve import Progress, known_nodes
+from gpu_sa.model.problem import Problem, check_problem
+from gpu_sa.solver.grace import check_deadline
+from gpu_sa.solver.initial import initial_routes
+from gpu_sa.solver.options import BackendName, Options, Progress
+from gpu_sa.solver.search import stop_if_cut_short
 
 _log = logging.getLogger(__name__)
 
@@ -51,12 +54,13 @@ def sensitivity(
         iterations: Moves for each chain of the baseline. A variant's chains make a sixteenth.
         time_limit: Seconds for the whole analysis.
     """
+    check_problem(problem)
     options = Options(
         backend, chains, iterations, time_limit, cooperate, seed, threads, cluster=cluster
     )
     budget = Budget(options, progress)
     confirm = whole(confirm, "confirm", 1)
-    start = None if initial is None else known_nodes(problem, id_routes(problem, initial))
+    start = initial_routes(problem, initial)
     reason = "the search was stopped before it had a plan"
     known, ledger = Sensitivity(Plan(problem=problem, status="not_found", reason=reason)), None
     with budget.stoppable(), budget.open():
@@ -101,4 +105,5 @@ def _ledger(baseline: Plan, confirm: int, budget: Budget) -> Ledger:
         _log.info("Only %d of the customers have a demand to confirm.", len(doubted))
     candidates = by_promise(problem, doubted, routes)[: max(MOST_SINGLES, 2 * confirm)]
     most = min(confirm, len(candidates))
-    return Ledger(problem, frozenset(map(tuple, routes)), candidates, most, budget.check_deadline)
+    deadline = partial(check_deadline, budget.deadline)
+    return Ledger(problem, frozenset(map(tuple, routes)), candidates, most, deadline)

@@ -11,21 +11,23 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from gpu_sa.analysis.budget import Budget, as_plan, stop_if_cut_short
+from gpu_sa.analysis.budget import Budget, as_plan
 from gpu_sa.analysis.results import Point, Sweep
 from gpu_sa.cluster.choice import Cluster
 from gpu_sa.engine.compilation import now
 from gpu_sa.engine.instance import encode
 from gpu_sa.engine.schedule import default_iterations
-from gpu_sa.io.plans import PlanLike, id_routes
-from gpu_sa.model.check import check_plan, route_allowed
+from gpu_sa.io.plans import PlanLike
+from gpu_sa.model.arguments import listed
+from gpu_sa.model.check import check_plan, plan_allowed
 from gpu_sa.model.errors import InputError
 from gpu_sa.model.numbers import Number, exact, show
-from gpu_sa.model.plan import NodeRoutes, Plan, node_routes
-from gpu_sa.model.problem import Problem
-from gpu_sa.solver.options import BackendName, Options
-from gpu_sa.solver.search import cost_of
-from gpu_sa.solver.solve import Progress, known_nodes
+from gpu_sa.model.plan import NodeRoutes, Plan, cost_of, node_routes
+from gpu_sa.model.problem import Problem, beta_pl_follows_beta, check_problem
+from gpu_sa.solver.grace import check_deadline
+from gpu_sa.solver.initial import initial_routes
+from gpu_sa.solver.options import BackendName, Options, Progress
+from gpu_sa.solver.search import stop_if_cut_short
 
 _log = logging.getLogger(__name__)
 
@@ -62,6 +64,7 @@ def sweep(
         iterations: Moves for each chain in each search. A point is searched twice.
         time_limit: Seconds for the whole sweep.
     """
+    check_problem(problem)
     options = Options(
         backend, chains, iterations, time_limit, cooperate, seed, threads, cluster=cluster
     )
@@ -72,7 +75,7 @@ def sweep(
     points = [(number, cases.add(**_change(problem, over, number))) for number in numbers]
     worst_case = cases.add(beta=0, beta_pl=0)
     trusting = cases.add(demands=problem.stated, alpha=None, gamma=None)
-    start = None if initial is None else known_nodes(problem, id_routes(problem, initial))
+    start = initial_routes(problem, initial)
     with budget.stoppable(), budget.open():
         cases.search(start)
     with budget.stoppable():
@@ -112,12 +115,11 @@ class _Cases:
         self._problem, self._budget = problem, budget
         self._cases: dict[object, _Case] = {}
         self._found: list[Plan] = []
-        self._overhead = 0.0  # Seconds that the last search spent on set-up and checks.
+        self._overheads: list[float] = []  # Each search's seconds of set-up and checks.
         self._check_seconds = 0.0  # The longest that borrowing a plan has taken.
 
     def add(self, **changes: Any) -> _Case:
         changed = self._problem.replace(**changes)
-        changed.distances = self._problem.distances  # One matrix serves all.
         key = changed.demands, changed.capacity, changed.beta, changed.beta_pl
         return self._cases.setdefault(key, _Case(changed))
 
@@ -130,7 +132,9 @@ class _Cases:
                 continue
             self._borrow(case)
             reserve = self._check_seconds * len(cases) / 2  # About half will borrow at the end.
-            if turn and now() + self._overhead + reserve > budget.deadline:
+            # The first search also loads code, and any may be held up: neither says what is usual.
+            overhead = min(self._overheads[1:], default=0)
+            if turn and now() + overhead + reserve > budget.deadline:
                 break
             deadline = budget.step(1 / sum(not c.impossible for c in turns[turn:]), reserve)
             routes = node_routes(case.plan) if case.searched and case.plan else start
@@ -161,10 +165,8 @@ class _Cases:
         case.reason, case.impossible = result.reason, result.status == "infeasible"
         case.searched = True
         if not case.impossible:
-            overhead = now() - began - result.run.search_seconds
-            # The first search also loads code.
-            self._overhead = overhead if self._overhead else overhead / 2
-        if cost_of(result) < _cost(case):
+            self._overheads.append(now() - began - result.run.search_seconds)
+        if cost_of(result) < cost_of(case.plan):
             case.plan = as_plan(result)
             self._found.append(case.plan)
         stop_if_cut_short(result.run)
@@ -173,18 +175,14 @@ class _Cases:
         """Take the cheapest plan found that is allowed in this case."""
         began = now()
         for other in sorted(self._found[case.seen :], key=cost_of):
-            if case.impossible or cost_of(other) >= _cost(case):
+            if case.impossible or cost_of(other) >= cost_of(case.plan):
                 break
-            routes, deadline = node_routes(other), self._budget.check_deadline()
-            if all(route_allowed(case.problem, route, deadline) for route in routes):
+            routes, deadline = node_routes(other), check_deadline(self._budget.deadline)
+            if plan_allowed(case.problem, routes, deadline):
                 plan = check_plan(case.problem, routes, deadline)
                 case.plan = plan if plan.status == "feasible" else case.plan
         case.seen = len(self._found)
         self._check_seconds = max(self._check_seconds, now() - began)
-
-
-def _cost(case: _Case) -> float:
-    return float("inf") if case.plan is None else cost_of(case.plan)
 
 
 def _checked_parameter(problem: Problem, over: str) -> str:
@@ -206,9 +204,8 @@ def _checked_parameter(problem: Problem, over: str) -> str:
 
 
 def _checked_values(values: Iterable[Number], over: str) -> list[Fraction]:
-    if isinstance(values, str) or not isinstance(values, Iterable):
-        raise InputError(f"values must be a list of numbers, such as [0.05, 0.1], not {values!r}")
-    if not (numbers := [exact(value, f"a value of {over}") for value in values]):
+    given = listed(values, "values", "a list of numbers, such as [0.05, 0.1]")
+    if not (numbers := [exact(value, f"a value of {over}") for value in given]):
         raise InputError(f"a sweep needs at least one value of {over}")
     return numbers
 
@@ -220,18 +217,9 @@ def _change(problem: Problem, over: str, value: Fraction) -> dict[str, Fraction]
             f"beta-pl ({show(value)}) must not be above beta ({show(problem.beta)}): "
             "drop that value, or raise --beta"
         )
-    if over == "beta" and 0 <= value < problem.beta_pl and _has_own_beta_pl(problem):
+    if over == "beta" and 0 <= value < problem.beta_pl and not beta_pl_follows_beta(problem):
         raise InputError(
             f"beta ({show(value)}) must not be below beta-pl ({show(problem.beta_pl)}): "
             "drop that value, lower --beta-pl, or leave it out so that it follows beta"
         )
     return {over.replace("-", "_"): value}
-
-
-def _has_own_beta_pl(problem: Problem) -> bool:
-    """Unless it was given, beta-pl follows beta."""
-    try:
-        problem.replace(beta=0)
-    except InputError:
-        return True
-    return False

@@ -5,10 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpu_sa.analysis.budget import Budget, stop_if_cut_short
+from gpu_sa.analysis.budget import Budget
 from gpu_sa.analysis.ledger import NOBODY, Confirmed, Ledger, Routes, Stops
 from gpu_sa.engine.compilation import now
 from gpu_sa.model.problem import Problem
+from gpu_sa.solver.search import stop_if_cut_short
 from gpu_sa.solver.variants import Effort, Variant, anneal_variants, part_of
 
 WHOLE_UP_TO_CUSTOMERS = 128

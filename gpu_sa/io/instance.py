@@ -83,13 +83,13 @@ def read(
         max_length=sites.max_length if max_length is None else max_length,
         service_time=(sites.service_time or 0) if service_time is None else service_time,
         name=sites.name,
-        sources={
-            "demands": _name(demands),
-            "history": _name(history),
-            "headroom": None if history is None else float(spare),
-            "matrix": _name(matrix),
-        },
     )
+    problem.sources = {
+        "demands": _name(demands),
+        "history": _name(history),
+        "headroom": None if history is None else float(spare),
+        "matrix": _name(matrix),
+    }
     _report_surprises(problem, known)
     return problem
 

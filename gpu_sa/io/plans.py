@@ -9,23 +9,22 @@ from gpu_sa.io.plan_csv import read_table_plan
 from gpu_sa.io.plan_json import read_json_plan
 from gpu_sa.io.sol import looks_like_sol, read_sol
 from gpu_sa.io.source import FilePath, Source
-from gpu_sa.model.errors import InputError
+from gpu_sa.model.arguments import listed
 from gpu_sa.model.plan import Plan
-from gpu_sa.model.problem import Id, Problem
+from gpu_sa.model.problem import Id, Problem, checked_id
 
 PlanLike: TypeAlias = Plan | FilePath | Iterable[Iterable[Id]]
 
 
 def id_routes(problem: Problem, plan: PlanLike) -> list[list[Id]]:
     """The routes of a plan, of a plan's file, or as they were given."""
-    if isinstance(plan, Plan):
-        return [list(route.stops) for route in plan.routes]
     if isinstance(plan, str | os.PathLike):
         return read_plan(plan, problem)
-    routes = list(plan) if isinstance(plan, Iterable) else [plan]
-    if any(isinstance(route, str) or not isinstance(route, Iterable) for route in routes):
-        raise InputError("a plan must be a Plan, a file, or routes of ids such as [[2, 3], [4]]")
-    return [list(route) for route in routes]
+    expected = "a Plan, a file, or routes of ids such as [[2, 3], [4]]"
+    given = [route.stops for route in plan.routes] if isinstance(plan, Plan) else plan
+    routes = [listed(route, "a plan", expected) for route in listed(given, "a plan", expected)]
+    own = {str(id_): id_ for id_ in problem.ids}  # As in a file, 2 and "2" are the same stop.
+    return [[own.get(str(stop), stop) for stop in map(checked_id, route)] for route in routes]
 
 
 def read_plan(path: FilePath, problem: Problem) -> list[list[Id]]:

@@ -13,6 +13,7 @@ from itertools import islice
 from pathlib import Path
 from typing import TypeAlias
 
+from gpu_sa.model.arguments import check_path
 from gpu_sa.model.errors import InputError
 from gpu_sa.model.limits import MAX_FILE_BYTES
 
@@ -35,6 +36,7 @@ class Source:
     """A file, read once so that a pipe serves as well."""
 
     def __init__(self, path: FilePath) -> None:
+        check_path(path)
         self.path = Path(path)
         self.data = self._read()
 

@@ -72,6 +72,11 @@ class Chance:
             best = _best(chain([best], _slow_estimates(_excess(question), deadline)))
         return min(max(best.value, 0.0), 1.0)
 
+    def rehearse(self) -> None:
+        """Do the usual work of `figure` even if its answer is cached, so that it can be timed."""
+        if self.least <= self._capacity < self.most:
+            _best(_quick_estimates(self._question()))
+
     def _question(self) -> "_Question":
         multiset = frozenset(Counter(self._demands).items())
         return _Question(multiset, self._end, self._capacity - self.least)
@@ -112,7 +117,7 @@ def _verdict(bounds: Iterable[Bounds], threshold: Fraction) -> bool | None:
     return None
 
 
-@lru_cache(maxsize=4)  # A verdict and a figure often use the same grid.
+@lru_cache(maxsize=CACHED_ROUTES)  # A verdict and a figure often use the same grid.
 def _bracket(question: _Question, step: int) -> grid.Bracket:
     return grid.bracket(_excess(question), step)
 

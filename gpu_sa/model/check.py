@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from math import fsum, nextafter, prod
+from time import monotonic
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from gpu_sa.model.problem import Problem
 from gpu_sa.model.rules import Rule, load_rules, shortfall
 
 MAX_IDS_LISTED = 10
+TIMED_ROUTES = 3
 
 
 def check_plan(problem: Problem, routes: NodeRoutes, deadline: float | None = None) -> Plan:
@@ -28,9 +30,8 @@ def check_plan(problem: Problem, routes: NodeRoutes, deadline: float | None = No
     used = [nodes for nodes in routes if len(nodes)]
     violations = list(_plan_violations(problem, used))
     legs = plan_legs(problem, used)
-    starts = np.cumsum([len(nodes) + 1 for nodes in used], dtype=np.intp)
     checked = []
-    for nodes, own_legs in zip(used, np.split(legs, starts), strict=False):
+    for nodes, own_legs in _with_legs(used, legs):
         route, faults = _checked_route(problem, nodes, own_legs, deadline)
         checked.append(route)
         violations += [f"route {len(checked)} ({_listed(problem, nodes)}): {f}" for f in faults]
@@ -47,10 +48,42 @@ def check_plan(problem: Problem, routes: NodeRoutes, deadline: float | None = No
     )
 
 
+def plan_allowed(problem: Problem, routes: NodeRoutes, deadline: float | None = None) -> bool:
+    """The verdict of `check_plan` without its figures, which can take ten times as long."""
+    used = [nodes for nodes in routes if len(nodes)]
+    return not any(_plan_violations(problem, used)) and all(
+        within_length(problem, legs) and _load_allowed(problem, nodes, deadline)
+        for nodes, legs in _with_legs(used, plan_legs(problem, used))
+    )
+
+
 def route_allowed(problem: Problem, nodes: Sequence[int], deadline: float | None = None) -> bool:
     """Whether one route keeps to the load and length rules, without working out its figures."""
     if problem.max_length is not None and not within_length(problem, plan_legs(problem, [nodes])):
         return False
+    return _load_allowed(problem, nodes, deadline)
+
+
+def seconds_for_figures(problem: Problem, routes: NodeRoutes) -> float:
+    """About what the figures of a plan like this one take, judged by a few of its routes."""
+    sample = routes[:: len(routes) // TIMED_ROUTES + 1]
+    began = monotonic()
+    for nodes in sample:
+        for chance in _chances(problem, nodes):
+            chance.rehearse()
+    return (monotonic() - began) * len(routes) / max(len(sample), 1)
+
+
+def plan_distance(problem: Problem, routes: NodeRoutes) -> float:
+    return fsum(plan_legs(problem, routes).tolist())
+
+
+def _with_legs(routes: NodeRoutes, legs: Floats) -> Iterator[tuple[Sequence[int], Floats]]:
+    starts = np.cumsum([len(nodes) + 1 for nodes in routes], dtype=np.intp)
+    return zip(routes, np.split(legs, starts), strict=False)
+
+
+def _load_allowed(problem: Problem, nodes: Sequence[int], deadline: float | None) -> bool:
     demands = [problem.demands[node - 1] for node in nodes]
     return all(
         Chance(demands, rule.end, problem.capacity).reaches(rule.threshold, deadline)
@@ -58,8 +91,9 @@ def route_allowed(problem: Problem, nodes: Sequence[int], deadline: float | None
     )
 
 
-def plan_distance(problem: Problem, routes: NodeRoutes) -> float:
-    return fsum(plan_legs(problem, routes).tolist())
+def _chances(problem: Problem, nodes: Sequence[int]) -> tuple[Chance, Chance]:
+    demands = [problem.demands[node - 1] for node in nodes]
+    return Chance(demands, "low", problem.capacity), Chance(demands, "high", problem.capacity)
 
 
 def _plan_violations(problem: Problem, routes: NodeRoutes) -> Iterator[str]:
@@ -78,8 +112,7 @@ def _plan_violations(problem: Problem, routes: NodeRoutes) -> Iterator[str]:
 def _checked_route(
     problem: Problem, nodes: Sequence[int], legs: Floats, deadline: float | None
 ) -> tuple[Route, list[str]]:
-    demands = [problem.demands[node - 1] for node in nodes]
-    low, high = Chance(demands, "low", problem.capacity), Chance(demands, "high", problem.capacity)
+    low, high = _chances(problem, nodes)
     belief = high.figure(deadline)
     figures = {"high": belief, "low": max(belief, low.figure(deadline))}
     faults = []

@@ -5,8 +5,9 @@ from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from itertools import pairwise, product
 from math import gcd, lcm
-from typing import Literal, NamedTuple, Self
+from typing import Any, Literal, NamedTuple, Self
 
+from gpu_sa.model.arguments import listed, wrong
 from gpu_sa.model.errors import InputError
 from gpu_sa.model.limits import MAX_FOCALS_PER_CUSTOMER
 from gpu_sa.model.numbers import Number, non_negative, proportion, show
@@ -15,6 +16,7 @@ End = Literal["low", "high"]
 DEFAULT_HEADROOM = 0.25
 # Three times 0.333 is meant to be 1.
 MASS_TOLERANCE = Fraction(1, 1000)
+_TRIPLES = "a list of (low, high, mass)"
 
 
 class Ends(NamedTuple):
@@ -33,13 +35,13 @@ class Demand:
     """What is known of one order: intervals `(low, high, mass)` whose masses sum to 1.
 
     Masses that miss 1 by at most 0.001 are rescaled. Demands are immutable, and `a + b` is the
-    demand of two independent customers together.
+    demand of two independent customers together. Public: the constructors and `focals`.
     """
 
     __slots__ = ("_ends", "_hash", "_intervals", "_scale")
 
-    def __init__(self, focals: Iterable[tuple[Number, Number, Number]]) -> None:
-        checked = [_checked_focal(*focal) for focal in focals]
+    def __init__(self, focals: Iterable[Iterable[Number]]) -> None:
+        checked = [_checked_focal(focal) for focal in listed(focals, "the intervals", _TRIPLES)]
         total = sum((mass for _, _, mass in checked), Fraction(0))
         if abs(total - 1) > MASS_TOLERANCE:
             raise InputError(f"the masses sum to {show(total)}, not to 1")
@@ -61,8 +63,10 @@ class Demand:
         return cls([(low, high, 1)])
 
     @classmethod
-    def distribution(cls, probabilities: Mapping[float, float]) -> Self:
+    def distribution(cls, probabilities: Mapping[Any, Number]) -> Self:
         """An order with a known probability for each value."""
+        if not hasattr(probabilities, "items"):
+            raise wrong("probabilities", "a mapping such as {10: 0.5, 20: 0.5}", probabilities)
         return cls((value, value, mass) for value, mass in probabilities.items())
 
     @classmethod
@@ -72,7 +76,7 @@ class Demand:
         It is equally likely to fall in each gap between the sorted orders, below the smallest,
         or above the largest by at most the share `headroom`.
         """
-        past = [non_negative(order, "an order") for order in orders]
+        past = [non_negative(order, "an order") for order in listed(orders, "a history")]
         if not past:
             raise InputError("a history needs at least one order")
         ceiling = max(past) * (1 + non_negative(headroom, "headroom"))
@@ -109,8 +113,8 @@ class Demand:
         return self._hash
 
     def __repr__(self) -> str:
-        listed = ", ".join(f"({', '.join(map(show, focal))})" for focal in self.focals)
-        return f"Demand([{listed}])"
+        shown = ", ".join(f"({', '.join(map(show, focal))})" for focal in self.focals)
+        return f"Demand([{shown}])"
 
     @classmethod
     def _of(cls, weights: Counter[tuple[int, int]], scale: int) -> Self:
@@ -167,7 +171,10 @@ def typical(demand: Demand) -> Fraction:
     return Fraction(doubled + other, 4 * demand._scale)
 
 
-def _checked_focal(low: Number, high: Number, mass: Number) -> tuple[Fraction, Fraction, Fraction]:
+def _checked_focal(focal: Iterable[Number]) -> tuple[Fraction, Fraction, Fraction]:
+    if len(numbers := listed(focal, "an interval", "(low, high, mass)")) != 3:
+        raise wrong("an interval", "(low, high, mass)", focal)
+    low, high, mass = numbers
     least, most = non_negative(low, "a demand"), non_negative(high, "a demand")
     if least > most:
         raise InputError(f"low ({show(least)}) is above high ({show(most)})")

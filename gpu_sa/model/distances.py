@@ -1,11 +1,12 @@
 """The length of each leg, from coordinates or from a matrix. Node 0 is the depot."""
 
 from dataclasses import dataclass
-from typing import Literal, get_args
+from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from gpu_sa.model.arguments import check_choice
 from gpu_sa.model.errors import InputError
 from gpu_sa.model.limits import MAX_EXPONENT, MAX_MATRIX_CUSTOMERS
 
@@ -91,9 +92,8 @@ def checked_distances(
     metric: Metric,
     rounding: Rounding,
 ) -> Distances:
-    for name, value, choices in (("metric", metric, Metric), ("round", rounding, Rounding)):
-        if value not in get_args(choices):
-            raise InputError(f"{name} must be one of {', '.join(get_args(choices))}, not {value!r}")
+    check_choice(metric, "metric", Metric)
+    check_choice(rounding, "round", Rounding)
     if coordinates is None and matrix is None:
         raise InputError("a problem needs coordinates or a matrix of distances")
     if matrix is not None and nodes - 1 > MAX_MATRIX_CUSTOMERS:
@@ -110,7 +110,7 @@ def checked_distances(
 
 def _array(values: ArrayLike, name: str, shape: tuple[int, int]) -> Floats:
     try:
-        array = np.array(values, dtype=np.float64, order="C")
+        array = _own_floats(values)
     except (TypeError, ValueError, OverflowError):
         raise InputError(f"{name} must be a rectangular array of numbers") from None
     if array.shape != shape:
@@ -122,6 +122,20 @@ def _array(values: ArrayLike, name: str, shape: tuple[int, int]) -> Floats:
         raise InputError(f"{name} must hold finite numbers of at most 1e{MAX_EXPONENT}")
     array.flags.writeable = False
     return array
+
+
+def _own_floats(values: ArrayLike) -> Floats:
+    """A copy, unless the array is frozen already: so a problem and its variants share a matrix."""
+    array = np.asarray(values)
+    # Casting would silently drop an imaginary part, a unit of time or a mask.
+    if array.dtype.kind in "cmM" or _has_gaps(values):
+        raise TypeError
+    frozen = array.flags.owndata and not array.flags.writeable
+    return array.astype(np.float64, order="C", copy=not frozen)
+
+
+def _has_gaps(values: ArrayLike) -> bool:
+    return hasattr(values, "mask") and np.ma.is_masked(values)  # `np.ma` is slow to import.
 
 
 def _rounded(lengths: Floats, rule: Rule) -> Floats:

@@ -1,6 +1,7 @@
 """What the solver and the exact check hand back."""
 
-from collections.abc import Mapping, Sequence
+import math
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal, TypeAlias
 
@@ -15,8 +16,8 @@ NodeRoutes: TypeAlias = Sequence[Sequence[int]]
 class Route:
     """One vehicle's trip from the depot and back.
 
-    `load` is its smallest and largest total; `belief` and `plausibility` are those of the load
-    fitting the vehicle.
+    Every field is public. `stops` holds the customers' ids, `load` the smallest and the largest
+    total, and `belief` and `plausibility` are those of the load fitting the vehicle.
     """
 
     stops: tuple[Id, ...]
@@ -30,9 +31,9 @@ class Route:
 class Plan:
     """Routes with their exactly checked figures.
 
-    `status` is "feasible", "violated" (see `violations`), or, with no routes and a `reason`,
-    "infeasible" (proved) or "not_found". `belief` and `plausibility` are those of every route
-    fitting at once.
+    Every field is public. `status` is "feasible", "violated" (see `violations`), or, with no routes
+    and a `reason`, "infeasible" (proved) or "not_found". `belief` and `plausibility` are those of
+    every route fitting at once.
     """
 
     problem: Problem = field(repr=False, compare=False)
@@ -76,13 +77,28 @@ class Run:
 
 @dataclass(frozen=True, kw_only=True)
 class Result(Plan):
-    """The best `Plan` of a search, with the best chains and the search's options as resolved."""
+    """The best `Plan` of a search.
+
+    Also public: `best_chains`, each with `chain`, `cost` and `vehicles`; the search's `settings` as
+    resolved; and `run`, with `backend`, `chains`, `iterations`, `search_seconds`, `interrupted` and
+    `error`.
+    """
 
     best_chains: tuple[Chain, ...] = ()
     run: Run
     settings: Mapping[str, Any] = field(default_factory=dict, repr=False)
 
 
+def cost_of(plan: Plan | None) -> float:
+    """For comparing: any plan is cheaper than none."""
+    return math.inf if plan is None or plan.cost is None else plan.cost
+
+
 def node_routes(plan: Plan) -> list[list[int]]:
-    node_of = {id_: node for node, id_ in enumerate(plan.problem.ids, 1)}
-    return [[node_of[stop] for stop in route.stops] for route in plan.routes]
+    return known_nodes(plan.problem, (route.stops for route in plan.routes))
+
+
+def known_nodes(problem: Problem, routes: Iterable[Iterable[Id]]) -> list[list[int]]:
+    """Routes of ids as routes of nodes, without the stops that are no customers."""
+    node_of = {id_: node for node, id_ in enumerate(problem.ids, 1)}
+    return [[node_of[stop] for stop in route if stop in node_of] for route in routes]

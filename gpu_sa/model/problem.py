@@ -1,6 +1,11 @@
-"""A routing problem: who orders what, how far apart they are, and the rules for a route."""
+"""A routing problem: who orders what, how far apart they are, and the rules for a route.
 
-from collections.abc import Iterable, Mapping
+Inside the package a customer is a *node* from 1 to n, and the depot is node 0, so node `k` has
+`ids[k - 1]` and `demands[k - 1]`.
+"""
+
+from collections.abc import Iterable, Mapping, Sequence
+from copy import copy
 from fractions import Fraction
 from functools import cache, cached_property
 from typing import Any, TypeAlias
@@ -8,6 +13,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
+from gpu_sa.model.arguments import listed, wrong
 from gpu_sa.model.demand import Demand, doubted, focal_count, typical
 from gpu_sa.model.distances import Metric, Rounding, checked_distances
 from gpu_sa.model.errors import InputError
@@ -21,8 +27,8 @@ DEFAULT_BETA = 0.1
 class Problem:
     """One depot, its customers and a fleet of equal vehicles. Treat it as immutable.
 
-    Inside the package a customer is a *node* from 1 to n, and the depot is node 0, so node `k`
-    has `ids[k - 1]` and `demands[k - 1]`.
+    Public: `replace`, and an attribute for each argument but the four that give the distances.
+    `demands` holds a `Demand` for each customer, and amounts and shares are `Fraction`s.
 
     Args:
         demands: One for each customer. A `Demand` is taken as it is; a number is a stated demand,
@@ -43,7 +49,6 @@ class Problem:
         max_length: Limit on a route's distance plus `service_time` for each stop.
         service_time: See `max_length`. It is no part of the cost.
         name: A title for reports.
-        sources: Where the data came from, to be repeated in a plan's settings.
     """
 
     def __init__(
@@ -66,13 +71,13 @@ class Problem:
         max_length: Number | None = None,
         service_time: Number = 0,
         name: str = "problem",
-        sources: Mapping[str, str | float | None] | None = None,
     ) -> None:
-        given = list(demands)
+        given = listed(demands, "demands")
         if not 1 <= len(given) <= MAX_CUSTOMERS:
             raise InputError(f"a problem has 1 to {MAX_CUSTOMERS:,} customers, not {len(given):,}")
-        self.name, self.depot, self.sources = name, depot, dict(sources or {})
-        self.ids = _checked_ids(ids, depot, len(given))
+        self.name, self.depot = str(name), checked_id(depot)
+        self.sources: Mapping[str, str | float | None] = {}  # `read` notes its files here.
+        self.ids = _checked_ids(ids, self.depot, len(given))
         self.capacity = positive(capacity, "capacity")
         self.alpha, self.gamma = _checked_doubt(alpha, gamma)
         self.beta, self.beta_pl = _checked_betas(beta, beta_pl)
@@ -109,7 +114,9 @@ class Problem:
             "beta_pl": None if self._beta_pl_follows else self.beta_pl,
         }
         arguments |= {name: getattr(self, name) for name in _KEPT_AS_GIVEN}
-        return Problem(**(arguments | changes))
+        changed = Problem(**(arguments | changes))
+        changed.sources = self.sources
+        return changed
 
     def __repr__(self) -> str:
         return f"<Problem {self.name!r}: {len(self.ids)} customers, capacity {show(self.capacity)}>"
@@ -127,26 +134,48 @@ class Problem:
         return demands
 
 
+def with_demands(problem: Problem, demands: Mapping[int, Demand]) -> Problem:
+    """A variant in which these nodes have other demands. Unlike `replace`, it checks nothing."""
+    stated = problem.stated
+    variant, given, believed = copy(problem), list(problem._given), list(problem.demands)
+    for node, demand in demands.items():
+        given[node - 1] = believed[node - 1] = demand
+    variant._given, variant._stated, variant.demands = given, stated, tuple(believed)
+    return variant
+
+
+def beta_pl_follows_beta(problem: Problem) -> bool:
+    return problem._beta_pl_follows
+
+
+def check_problem(problem: object) -> None:
+    if not isinstance(problem, Problem):
+        raise wrong("problem", "a Problem, such as gpu_sa.read returns", problem)
+
+
+def checked_id(id_: object) -> Id:
+    plain = id_.item() if isinstance(id_, np.integer | np.str_) else id_
+    if isinstance(plain, bool) or not isinstance(plain, int | str):
+        raise wrong("an id", "text or a whole number", id_)
+    return plain
+
+
 _KEPT_AS_GIVEN = (
     *("capacity", "ids", "depot", "alpha", "gamma", "beta"),
-    *("vehicles", "max_length", "service_time", "name", "sources"),
+    *("vehicles", "max_length", "service_time", "name"),
 )
 
 
 def _checked_ids(ids: Iterable[Id] | None, depot: Id, count: int) -> tuple[Id, ...]:
-    if ids is None:
-        return tuple(range(1, count + 1))
-    listed = tuple(id_.item() if isinstance(id_, np.generic) else id_ for id_ in ids)
-    if len(listed) != count:
-        raise InputError(f"there are {count} demands but {len(listed)} ids")
+    checked = tuple(range(1, count + 1) if ids is None else map(checked_id, listed(ids, "ids")))
+    if len(checked) != count:
+        raise InputError(f"there are {count} demands but {len(checked)} ids")
     seen = {str(depot)}
-    for id_ in listed:
-        if not isinstance(id_, int | str):
-            raise InputError(f"an id must be text or a whole number, not {id_!r}")
+    for id_ in checked:
         if str(id_) in seen:
             raise InputError(f"the id {id_!r} is used twice")
         seen.add(str(id_))
-    return listed
+    return checked
 
 
 def _checked_doubt(
@@ -170,10 +199,10 @@ def _checked_betas(beta: Number, beta_pl: Number | None) -> tuple[Fraction, Frac
     return doubt, doubt_pl
 
 
-def _checked_stated(stated: Iterable[Number | None] | None, count: int) -> list[Fraction | None]:
-    if stated is None:
-        return [None] * count
-    listed = [None if said is None else non_negative(said, "a stated demand") for said in stated]
-    if len(listed) != count:
-        raise InputError(f"there are {count} demands but {len(listed)} stated demands")
-    return listed
+def _checked_stated(
+    stated: Iterable[Number | None] | None, count: int
+) -> Sequence[Fraction | None]:
+    given = [None] * count if stated is None else listed(stated, "stated")
+    if len(given) != count:
+        raise InputError(f"there are {count} demands but {len(given)} stated demands")
+    return [None if said is None else non_negative(said, "a stated demand") for said in given]

@@ -12,6 +12,7 @@ from gpu_sa.io.plan_csv import csv_text
 from gpu_sa.io.plan_json import json_text
 from gpu_sa.io.sol import sol_text
 from gpu_sa.io.source import FilePath
+from gpu_sa.model.arguments import check_path, wrong
 from gpu_sa.model.errors import InputError
 from gpu_sa.model.problem import Problem
 from gpu_sa.report.documents import document
@@ -34,6 +35,9 @@ def write(outcome: Outcome, path: FilePath) -> None:
     Raises:
         InputError: The format does not suit the outcome, or the file cannot be written.
     """
+    check_path(path)
+    if not isinstance(outcome, Outcome):
+        raise wrong("the outcome", "a plan, a sweep or a sensitivity", outcome)
     problem = outcome.problem if isinstance(outcome, Sweep) else baseline(outcome).problem
     suffix = _checked_suffix(path, type(outcome), problem)
     if has_plan(outcome) or suffix in _NEED_NO_PLAN:

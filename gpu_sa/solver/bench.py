@@ -18,7 +18,7 @@ from gpu_sa.model.problem import Problem
 from gpu_sa.solver.backends import open_cuda
 from gpu_sa.solver.options import Options
 from gpu_sa.solver.probe import made_up_problem
-from gpu_sa.solver.search import search
+from gpu_sa.solver.search import search, stop_if_cut_short
 
 _log = logging.getLogger(__name__)
 
@@ -131,15 +131,8 @@ def _affordable_iterations(backend: Backend, problem: Problem, work: Options) ->
 
 
 def _run(backend: Backend, problem: Problem, work: Options) -> Result:
-    return completed(search(backend, problem, work))
-
-
-def completed(result: Result) -> Result:
-    """A search that was cut short can be compared with no other, so raise what ended it."""
-    if result.run.interrupted:
-        raise KeyboardInterrupt
-    if result.run.error:
-        raise BackendError(result.run.error)
+    result = search(backend, problem, work)
+    stop_if_cut_short(result.run)  # It could be compared with no other.
     return result
 
 

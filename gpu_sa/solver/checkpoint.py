@@ -9,9 +9,11 @@ from gpu_sa.engine.islands import Islands
 from gpu_sa.io.atomic import check_writable
 from gpu_sa.io.checkpoint import fingerprint, read_checkpoint, write_checkpoint
 from gpu_sa.io.source import FilePath
+from gpu_sa.model.arguments import check_path
 from gpu_sa.model.errors import InputError
-from gpu_sa.model.plan import Plan
+from gpu_sa.model.plan import Plan, cost_of
 from gpu_sa.model.problem import Problem
+from gpu_sa.solver.best import checked_plan
 from gpu_sa.solver.repair import repair
 
 _log = logging.getLogger(__name__)
@@ -24,6 +26,7 @@ class Checkpoint:
     """Making one checks the path, and reads the file into `saved` if it is there."""
 
     def __init__(self, path: FilePath, problem: Problem, initial: FilePath | None) -> None:
+        check_path(path)
         check_writable(path, [initial])
         self._path, self._digest = path, fingerprint(problem)
         self.saved = read_checkpoint(path, problem, self._digest) if os.path.exists(path) else None
@@ -38,15 +41,17 @@ class Checkpoint:
     def save_if_due(self, islands: Islands, progress: float, deadline: float) -> None:
         if (began := now()) < self._due or progress >= 1:
             return
-        leaders = islands.ranking()[:1].tolist()
-        plans = (repair(islands.encoding, islands.best_routes(i), deadline)[1] for i in leaders)
-        self.save(next(plans, None), progress)
+        plan, encoding = None, islands.encoding
+        if len(ranking := islands.ranking()):
+            leader = repair(encoding, islands.best_routes(int(ranking[0])), deadline)
+            plan = checked_plan(encoding.problem, leader, deadline)
+        self.save(plan, progress)
         self._due = max(self._due, began + (now() - began) / _SHARE_OF_TIME)
 
     def save(self, plan: Plan | None, progress: float) -> None:
         """`plan` has been checked exactly. If it is no better, the last one is kept."""
         if plan and plan.status == "feasible":
-            self._best = min(plan, self._best or plan, key=lambda each: each.cost or 0)
+            self._best = min(plan, self._best, key=cost_of)
         if self._best:
             self._write(self._best, progress)
         self._due = now() + _SHORTEST_INTERVAL_SECONDS

@@ -13,8 +13,8 @@ from gpu_sa.model.errors import BackendError
 from gpu_sa.model.plan import Result
 from gpu_sa.model.problem import Problem
 from gpu_sa.solver.backends import open_cuda
-from gpu_sa.solver.bench import completed
 from gpu_sa.solver.probe import made_up_problem
+from gpu_sa.solver.search import stop_if_cut_short
 from gpu_sa.solver.solve import solve
 from gpu_sa.version import VERSION
 
@@ -100,4 +100,6 @@ def _repeats(**elsewhere: Any) -> bool:
 
 
 def _short_search(problem: Problem, **options: Any) -> Result:
-    return completed(solve(problem, backend="cpu", chains=4, iterations=200, **options))
+    result = solve(problem, backend="cpu", chains=4, iterations=200, **options)
+    stop_if_cut_short(result.run)
+    return result

@@ -1,15 +1,19 @@
 """The options of a search, checked."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, Literal, Self, get_args
+from typing import Any, Literal, Self, TypeAlias
+
+import numpy as np
 
 from gpu_sa.cluster.choice import Cluster, checked_cluster, cluster_name
 from gpu_sa.engine.compilation import now
-from gpu_sa.model.errors import InputError
+from gpu_sa.model.arguments import check_choice, wrong
 from gpu_sa.model.numbers import positive, whole
 
 BackendName = Literal["auto", "cpu", "cuda"]
+Progress: TypeAlias = Callable[[float, float | None], None]
 MAX_CHAINS = 2**20
 MAX_ITERATIONS = 10**15
 MAX_THREADS = 1024
@@ -30,9 +34,9 @@ class Options:
     cluster: "Cluster | None" = None
 
     def checked(self) -> Self:
-        if self.backend not in get_args(BackendName):
-            choices = ", ".join(get_args(BackendName))
-            raise InputError(f"backend must be one of {choices}, not {self.backend!r}")
+        check_choice(self.backend, "backend", BackendName)
+        if not isinstance(self.cooperate, bool | np.bool_ | None):
+            raise wrong("cooperate", "True, False or None", self.cooperate)
         limit = self.time_limit
         return type(self)(
             backend=self.backend,
@@ -52,6 +56,11 @@ class Options:
 
     def deadline_from_now(self) -> float:
         return math.inf if self.time_limit is None else now() + self.time_limit
+
+
+def check_progress(progress: object) -> None:
+    if progress is not None and not callable(progress):
+        raise wrong("progress", "a function of the share done and the best cost", progress)
 
 
 def _count(value: int | None, name: str, least: int, most: int) -> int | None:

@@ -1,9 +1,8 @@
 """Turns any routes into an allowed plan, changing little. It runs on the host, for any back end."""
 
-import math
-import time
 from contextlib import closing
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,33 +11,34 @@ from gpu_sa.engine.compilation import now
 from gpu_sa.engine.instance import Encoding
 from gpu_sa.engine.islands import Islands, Layout
 from gpu_sa.engine.plans import successors, vehicles_for
-from gpu_sa.model.check import check_plan, route_allowed
-from gpu_sa.model.plan import NodeRoutes, Plan
+from gpu_sa.model.check import plan_allowed, route_allowed
+from gpu_sa.model.plan import NodeRoutes
 from gpu_sa.model.problem import Problem
+from gpu_sa.solver.grace import GRACE_SECONDS, check_deadline, seconds_left
 
 _ATTEMPTS = 20
 _MOVES_PER_ATTEMPT = 200
-# Even when time is up, a plan is worth this much more.
-_GRACE_SECONDS = 0.25
 
 
-def repair(
-    encoding: Encoding, routes: NodeRoutes, deadline: float = math.inf
-) -> tuple[list[list[int]], Plan | None]:
-    """Allowed routes, and their exactly checked plan if they serve every customer.
+class Repaired(NamedTuple):
+    """Each route has passed the exact check. The plan is `allowed` if it serves every customer."""
 
-    Routes that already make an allowed plan stay as they are.
-    """
+    routes: list[list[int]]
+    allowed: bool
+
+
+def repair(encoding: Encoding, routes: NodeRoutes, deadline: float) -> Repaired:
+    """Routes that already make an allowed plan stay as they are."""
     problem = encoding.problem
     kept = _each_once(routes)
-    if (plan := _allowed(problem, kept, deadline)) is not None:
-        return kept, plan
+    if plan_allowed(problem, kept, check_deadline(deadline)):
+        return Repaired(kept, True)
     kept = [route for route in (_trimmed(problem, r, deadline) for r in kept) if route]
     if problem.vehicles is not None and len(kept) > problem.vehicles:
         kept.sort(key=lambda route: -sum(problem.stated[node - 1] for node in route))
         del kept[problem.vehicles :]
     kept = _with_singles(problem, _with_waiting_served(encoding, kept, deadline))
-    return kept, _allowed(problem, kept, deadline)
+    return Repaired(kept, plan_allowed(problem, kept, check_deadline(deadline)))
 
 
 def _each_once(routes: NodeRoutes) -> list[list[int]]:
@@ -52,16 +52,9 @@ def _each_once(routes: NodeRoutes) -> list[list[int]]:
     return list(kept.values())
 
 
-def _allowed(problem: Problem, routes: NodeRoutes, deadline: float) -> Plan | None:
-    if sum(map(len, routes)) < len(problem.ids):
-        return None
-    plan = check_plan(problem, routes, _on_wall_clock(deadline))
-    return plan if plan.status == "feasible" else None
-
-
 def _trimmed(problem: Problem, route: list[int], deadline: float) -> list[int]:
     """Without as few as will do of the stops that cost the longest detours."""
-    limit = _on_wall_clock(deadline)
+    limit = check_deadline(deadline)
     if route_allowed(problem, route, limit):
         return route
     ring, legs = np.array([0, *route, 0]), problem.distances.legs
@@ -91,11 +84,11 @@ def _with_waiting_served(
     instance, random = encoding.instance.with_band_closed(), np.random.RandomState(0)
     with closing(CpuBackend(threads=1)) as backend:
         for attempt in range(_ATTEMPTS):
-            seconds = max(deadline - now(), _GRACE_SECONDS)
+            seconds = seconds_left(deadline)
             moves = _MOVES_PER_ATTEMPT + waiting
             batch = replace(islands.batch(random), seed=attempt, moves=moves, seconds=seconds)
             islands.absorb(backend.advance(instance, batch))
-            if len(islands.ranking()) or now() > deadline + _GRACE_SECONDS:
+            if len(islands.ranking()) or now() > deadline + GRACE_SECONDS:
                 break
     return islands.best_routes(0)
 
@@ -106,9 +99,3 @@ def _with_singles(problem: Problem, routes: list[list[int]]) -> list[list[int]]:
     waiting = (node for node in range(1, len(problem.ids) + 1) if node not in served)
     singles = [[node] for node in waiting if route_allowed(problem, [node])]
     return (routes + singles)[: problem.vehicles]
-
-
-def _on_wall_clock(deadline: float) -> float | None:
-    if deadline == math.inf:
-        return None
-    return time.monotonic() + max(deadline - now(), _GRACE_SECONDS)

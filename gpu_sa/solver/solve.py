@@ -1,27 +1,21 @@
 """The library's main function."""
 
-import logging
 import os
-from collections.abc import Callable
 from contextlib import closing
 from dataclasses import replace
-from typing import TypeAlias
 
 from gpu_sa.cluster.choice import Cluster
 from gpu_sa.engine.islands import Islands
 from gpu_sa.engine.run import Course
-from gpu_sa.io.plans import PlanLike, id_routes
+from gpu_sa.io.plans import PlanLike
 from gpu_sa.io.source import FilePath
 from gpu_sa.model.plan import Result
-from gpu_sa.model.problem import Id, Problem
+from gpu_sa.model.problem import Problem, check_problem
 from gpu_sa.solver.backends import open_backend
 from gpu_sa.solver.checkpoint import Checkpoint
-from gpu_sa.solver.options import BackendName, Options
+from gpu_sa.solver.initial import initial_routes
+from gpu_sa.solver.options import BackendName, Options, Progress, check_progress
 from gpu_sa.solver.search import search
-
-_log = logging.getLogger(__name__)
-
-Progress: TypeAlias = Callable[[float, float | None], None]
 
 
 def solve(
@@ -63,11 +57,13 @@ def solve(
             on from it.
         progress: Called after each round with the share done and the best cost so far.
     """
+    check_problem(problem)
+    check_progress(progress)
     options = Options(
         backend, chains, iterations, time_limit, cooperate, seed, threads, top, cluster
     ).checked()
     deadline = options.deadline_from_now()
-    start = None if initial is None else known_nodes(problem, id_routes(problem, initial))
+    start = initial_routes(problem, initial)
     initial_file = os.fspath(initial) if isinstance(initial, str | os.PathLike) else None
     keeper = None if checkpoint is None else Checkpoint(checkpoint, problem, initial_file)
 
@@ -84,11 +80,3 @@ def solve(
         "checkpoint": None if checkpoint is None else os.fspath(checkpoint),
     }
     return replace(result, settings={**result.settings, **origins})
-
-
-def known_nodes(problem: Problem, routes: list[list[Id]]) -> list[list[int]]:
-    """The routes without the customers that are gone."""
-    node_of = {id_: node for node, id_ in enumerate(problem.ids, 1)}
-    if gone := sum(stop not in node_of for route in routes for stop in route):
-        _log.info("%d stops of the initial plan are no customers now, and are dropped.", gone)
-    return [[node_of[stop] for stop in route if stop in node_of] for route in routes]

@@ -45,17 +45,6 @@ class Effort(NamedTuple):
     boost: int = 1
 
 
-class Changed(Problem):
-    """A problem with some other demands. It shares the rest, so that hundreds are cheap."""
-
-    def __init__(self, problem: Problem, demands: Mapping[int, Demand]) -> None:
-        vars(self).update(vars(problem), stated=problem.stated, _stated=problem.stated)
-        believed, self._given = list(self.demands), list(self._given)
-        for node, demand in demands.items():
-            believed[node - 1] = self._given[node - 1] = demand
-        self.demands = tuple(believed)
-
-
 def part_of(problem: Problem, nodes: Sequence[int], vehicles: int | None) -> Problem:
     """The problem of serving only `nodes`. Its node `k` is `nodes[k - 1]`."""
     rows, distances = [0, *nodes], problem.distances

@@ -124,7 +124,7 @@ def test_another_problems_checkpoint_is_refused(path, change):
 
 
 def test_a_problems_name_is_no_part_of_it():
-    assert fingerprint(SMALL.replace(name="other", sources={"demands": "x"})) == fingerprint(SMALL)
+    assert fingerprint(SMALL.replace(name="other")) == fingerprint(SMALL)
 
 
 @pytest.mark.parametrize(

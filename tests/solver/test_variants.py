@@ -6,7 +6,8 @@ import pytest
 from gpu_sa import Demand
 from gpu_sa.cpu.backend import CpuBackend
 from gpu_sa.model.check import check_plan
-from gpu_sa.solver.variants import Changed, Effort, Variant, anneal_variants, part_of
+from gpu_sa.model.problem import with_demands
+from gpu_sa.solver.variants import Effort, Variant, anneal_variants, part_of
 from tests.oracles import brute_force_optimum, random_problem
 
 
@@ -27,7 +28,7 @@ def test_each_variant_reaches_its_own_optimum(seed, chains):
     ]
     found, _ = anneal(problem, variants, chains)
     for variant, routes in zip(variants, found, strict=True):
-        changed = Changed(problem, variant.demands)
+        changed = with_demands(problem, variant.demands)
         plan = check_plan(changed, routes)
         assert plan.status == "feasible"
         assert plan.cost == pytest.approx(brute_force_optimum(changed))
@@ -42,7 +43,7 @@ def test_a_variant_that_cannot_serve_everybody_has_no_routes():
 
 def test_a_changed_problem_shares_the_rest_and_leaves_the_original_alone():
     problem = random_problem(0, kind="paper")
-    before, changed = problem.demands, Changed(problem, {2: Demand.exact(1)})
+    before, changed = problem.demands, with_demands(problem, {2: Demand.exact(1)})
     assert changed.demands == (before[0], Demand.exact(1), *before[2:])
     assert changed.replace(beta=0).demands == changed.demands
     assert changed.replace(beta=0).stated == problem.stated

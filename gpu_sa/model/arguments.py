@@ -1,0 +1,35 @@
+"""Checks on what a Python caller hands over, where a wrong type could be misread silently."""
+
+import os
+from collections.abc import Iterable, Mapping
+from reprlib import repr as brief
+from typing import Any, TypeVar, get_args
+
+from gpu_sa.model.errors import InputError
+
+T = TypeVar("T")
+
+
+def wrong(name: str, expected: str, value: object) -> InputError:
+    return InputError(f"{name} must be {expected}, not {' '.join(brief(value).split())}")
+
+
+def listed(values: Iterable[T], name: str, expected: str = "a list or an array") -> list[T]:
+    """Iterating would give a text's letters, a mapping's keys or a data frame's headers."""
+    if isinstance(values, str | bytes | Mapping | set | frozenset) or hasattr(values, "columns"):
+        raise wrong(name, expected, values)
+    try:
+        items = iter(values)
+    except TypeError:
+        raise wrong(name, expected, values) from None
+    return list(items)
+
+
+def check_choice(value: object, name: str, literal: Any) -> None:
+    if not isinstance(value, str) or value not in get_args(literal):
+        raise wrong(name, f"one of {', '.join(get_args(literal))}", value)
+
+
+def check_path(value: object) -> None:
+    if not isinstance(value, str | os.PathLike):
+        raise wrong("a file", "given by its path", value)

@@ -1,0 +1,78 @@
+"""Picks the plan that a search hands back. Rivals get a verdict; only the winner gets figures."""
+
+import math
+from typing import NamedTuple
+
+from gpu_sa.engine.islands import Islands
+from gpu_sa.model.check import check_plan, plan_distance
+from gpu_sa.model.plan import Chain, NodeRoutes, Plan
+from gpu_sa.model.problem import Problem
+from gpu_sa.solver.grace import check_deadline
+from gpu_sa.solver.repair import Repaired, repair
+
+_CLOSE_CONTENDERS = 3  # Rounded legs may misrank these few.
+
+
+class Best(NamedTuple):
+    """`chains` are the leaders by their true cost, and `costs` those of all that have a plan."""
+
+    plan: Plan
+    chains: tuple[Chain, ...] = ()
+    costs: tuple[float, ...] = ()
+
+
+def best_of(islands: Islands, start: Repaired, top: int, deadline: float) -> Best:
+    """The cheapest plan that passes the exact check, which may be the starting plan."""
+    problem = islands.encoding.problem
+    winner, chains = _contest(islands, start, max(top, _CLOSE_CONTENDERS), deadline)
+    plan = checked_plan(problem, winner, deadline)
+    if plan is None or plan.cost is None:
+        return Best(Plan(problem=problem, status="not_found", reason=_excuse(problem)))
+    if not chains or plan.cost < chains[0].cost:  # Every chain began with the starting plan.
+        chains[:1] = [Chain(chains[0].chain if chains else 0, plan.cost, len(plan.routes))]
+    return Best(plan, tuple(chains[:top]), _costs(islands, chains))
+
+
+def checked_plan(problem: Problem, repaired: Repaired, deadline: float) -> Plan | None:
+    """The plan with its figures, if it is allowed."""
+    if not repaired.allowed:
+        return None
+    plan = check_plan(problem, repaired.routes, check_deadline(deadline))
+    if plan.status != "feasible":  # Its proof took a slow stage, for which the time has run out.
+        plan = check_plan(problem, repaired.routes)
+    return plan if plan.status == "feasible" else None
+
+
+def _contest(
+    islands: Islands, start: Repaired, leaders: int, deadline: float
+) -> tuple[Repaired, list[Chain]]:
+    def entry(island: int, routes: NodeRoutes) -> Chain:
+        return Chain(island, plan_distance(problem, routes), len(routes))
+
+    problem = islands.encoding.problem
+    found = {island: islands.best_routes(island) for island in islands.ranking()[:leaders].tolist()}
+    winner, lowest = start, plan_distance(problem, start.routes) if start.allowed else math.inf
+    chains = []
+    for chain in sorted(map(entry, found, found.values()), key=lambda chain: chain.cost):
+        if chain.cost >= lowest:
+            chains.append(chain)
+        elif (repaired := repair(islands.encoding, found[chain.chain], deadline)).allowed:
+            chains.append(entry(chain.chain, repaired.routes))
+            if chains[-1].cost < lowest:
+                winner, lowest = repaired, chains[-1].cost
+    return winner, sorted(chains, key=lambda chain: (chain.cost, chain.chain))
+
+
+def _costs(islands: Islands, leaders: list[Chain]) -> tuple[float, ...]:
+    """Beyond the leaders, the integer costs are near enough to show the spread."""
+    others = islands.scores["best_distance"][islands.ranking()[len(leaders) :]]
+    rest = (others / islands.encoding.scale).clip(min=leaders[-1].cost)
+    return (*(chain.cost for chain in leaders), *rest.tolist())
+
+
+def _excuse(problem: Problem) -> str:
+    if problem.vehicles is not None:
+        limit, remedy = f"with at most {problem.vehicles} vehicles", "allow more vehicles"
+    else:
+        limit, remedy = "that serves every customer", "allow longer routes"
+    return f"no plan {limit} was found, though one may exist: search for longer, or {remedy}"

@@ -1,0 +1,21 @@
+"""The routes that the option `initial` gives a search to start from."""
+
+import logging
+
+from gpu_sa.io.plans import PlanLike, id_routes
+from gpu_sa.model.plan import NodeRoutes, known_nodes
+from gpu_sa.model.problem import Problem
+
+_log = logging.getLogger(__name__)
+
+
+def initial_routes(problem: Problem, initial: PlanLike | None) -> NodeRoutes | None:
+    """Without the customers that are gone."""
+    if initial is None:
+        return None
+    given = id_routes(problem, initial)
+    routes = known_nodes(problem, given)
+    if gone := sum(map(len, given)) - sum(map(len, routes)):
+        level = logging.INFO if any(routes) else logging.WARNING
+        _log.log(level, "%d stops of the initial plan are no customers now, and are dropped.", gone)
+    return routes
