@@ -48,6 +48,50 @@ class Space(NamedTuple):
     move: Records
 
 
+@inline
+def pick_seed(chain: Chain, key: Integer) -> Integer:
+    customers = chain.group.customers
+    window = scaled(stream(~key, chain.score.moves // SEED_WINDOW_MOVES), customers)
+    seed = window + below(chain.move, min(customers, SEED_WINDOW))
+    return np.uint32(1 + (seed - customers if seed >= customers else seed))
+
+
+@inline
+def make_move(chain: Chain, key: Integer, temperature: int) -> bool:
+    """Returns whether the move was kept."""
+    move, score = chain.move, chain.score
+    move.random = stream(key, score.moves)
+    # Drawing the Metropolis threshold first lets a hopeless move stop early.
+    move.first_allowance = move.allowance = temperature * exponential(move) >> (2 * FRACTION_BITS)
+    seed = pick_seed(chain, key)
+    score.moves += 1
+    if ruin(chain, seed) and recreate(chain) and routes_hold(chain):
+        commit(chain)
+        return True
+    undo(chain)
+    return False
+
+
+@inline
+def is_new_best(chain: Chain) -> bool:
+    score = chain.score
+    if score.unserved != score.best_unserved:
+        better = score.unserved < score.best_unserved
+    else:
+        better = score.distance < score.best_distance
+    # The copy grows with the group, so a large group is copied less often.
+    pause = chain.group.customers * chain.group.customers >> 16
+    return bool(better and score.moves - score.best_move > pause)
+
+
+@inline
+def keep_best(chain: Chain, plan: NDArray[np.uint32]) -> None:
+    score = chain.score
+    score.best_distance, score.best_unserved = score.distance, score.unserved
+    score.best_move = score.moves
+    store_plan(chain, plan)
+
+
 @entry
 def anneal(demands: Demands, work: Work, space: Space, first: int, last: int, moves: int) -> None:
     for index in range(first, last):
@@ -76,47 +120,3 @@ def anneal(demands: Demands, work: Work, space: Space, first: int, last: int, mo
                 keep_best(chain, work.best[index])
         store_plan(chain, work.current[index])
         work.scores[index] = chain.score
-
-
-@inline
-def make_move(chain: Chain, key: Integer, temperature: int) -> bool:
-    """Returns whether the move was kept."""
-    move, score = chain.move, chain.score
-    move.random = stream(key, score.moves)
-    # Drawing the Metropolis threshold first lets a hopeless move stop early.
-    move.first_allowance = move.allowance = temperature * exponential(move) >> (2 * FRACTION_BITS)
-    seed = pick_seed(chain, key)
-    score.moves += 1
-    if ruin(chain, seed) and recreate(chain) and routes_hold(chain):
-        commit(chain)
-        return True
-    undo(chain)
-    return False
-
-
-@inline
-def pick_seed(chain: Chain, key: Integer) -> Integer:
-    customers = chain.group.customers
-    window = scaled(stream(~key, chain.score.moves // SEED_WINDOW_MOVES), customers)
-    seed = window + below(chain.move, min(customers, SEED_WINDOW))
-    return np.uint32(1 + (seed - customers if seed >= customers else seed))
-
-
-@inline
-def is_new_best(chain: Chain) -> bool:
-    score = chain.score
-    if score.unserved != score.best_unserved:
-        better = score.unserved < score.best_unserved
-    else:
-        better = score.distance < score.best_distance
-    # The copy grows with the group, so a large group is copied less often.
-    pause = chain.group.customers * chain.group.customers >> 16
-    return bool(better and score.moves - score.best_move > pause)
-
-
-@inline
-def keep_best(chain: Chain, plan: NDArray[np.uint32]) -> None:
-    score = chain.score
-    score.best_distance, score.best_unserved = score.distance, score.unserved
-    score.best_move = score.moves
-    store_plan(chain, plan)

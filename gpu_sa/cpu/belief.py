@@ -63,6 +63,11 @@ def window_of(rules: Record, side: int, smallest: int) -> int:
 
 
 @inline
+def memo_slot(key: np.uint64) -> np.uint64:
+    return (key >> WORD) & np.uint64(MEMO_SLOTS - 1)
+
+
+@inline
 def quick_verdict(demands: Demands, side: int, one: Record, other: Record, estimate: bool) -> int:
     """By the bounds, then by an estimate if that will do, and then by the memo."""
     rules = demands.rules
@@ -86,11 +91,6 @@ def quick_verdict(demands: Demands, side: int, one: Record, other: Record, estim
 
 
 @inline
-def memo_slot(key: np.uint64) -> np.uint64:
-    return (key >> WORD) & np.uint64(MEMO_SLOTS - 1)
-
-
-@inline
 def enlist(demands: Demands, count: int, kind: int) -> int:
     """Add a kind to the `count` to be convolved. Rounding must not depend on a route's order."""
     kinds = demands.enlisted
@@ -100,19 +100,6 @@ def enlist(demands: Demands, count: int, kind: int) -> int:
         position -= 1
     kinds[np.uint32(position)] = kind
     return count + 1
-
-
-@inline
-def convolved_verdict(demands: Demands, side: int, one: Record, other: Record, count: int) -> int:
-    """By convolving the enlisted kinds, which are those of the two tallies."""
-    rules = demands.rules
-    window = window_of(rules, side, one.smallest + other.smallest)
-    # Each atom and each bin of each step is rounded down by less than one unit.
-    lost = count * (window + 2) + one.atoms + other.atoms
-    fits = mass_within(demands, side, count, window) + rules.band * lost >= rules.threshold[side]
-    key = one.key + other.key
-    demands.memo[memo_slot(key)] = (key & ~ONE) | np.uint64(fits)
-    return FITS if fits else REFUSED
 
 
 @inline
@@ -140,3 +127,16 @@ def mass_within(demands: Demands, side: int, count: int, window: int) -> int:
     for total in range(np.uint64(used)):
         within += before[total] >> WORD
     return int(np.int64(within))
+
+
+@inline
+def convolved_verdict(demands: Demands, side: int, one: Record, other: Record, count: int) -> int:
+    """By convolving the enlisted kinds, which are those of the two tallies."""
+    rules = demands.rules
+    window = window_of(rules, side, one.smallest + other.smallest)
+    # Each atom and each bin of each step is rounded down by less than one unit.
+    lost = count * (window + 2) + one.atoms + other.atoms
+    fits = mass_within(demands, side, count, window) + rules.band * lost >= rules.threshold[side]
+    key = one.key + other.key
+    demands.memo[memo_slot(key)] = (key & ~ONE) | np.uint64(fits)
+    return FITS if fits else REFUSED

@@ -20,25 +20,6 @@ def reverse(chain: Chain, route: int) -> None:
 
 
 @inline
-def cross(chain: Chain) -> bool:
-    """Returns whether both routes may still fit."""
-    one, other = chain.move.ruined[0], chain.move.ruined[1]
-    chain.move.allowance -= exchange_tails(chain)
-    update_room(chain, one)
-    update_room(chain, other)
-    return bool(chain.routes[one].room >= 0 and chain.routes[other].room >= 0)
-
-
-@inline
-def exchange_tails(chain: Chain) -> int:
-    """Of the first two ruined routes. Doing it again undoes it. Returns the change in distance."""
-    ruined, gap = chain.move.ruined, chain.move.gap
-    one_tail, other_tail = chain.nodes[gap[0]].next, chain.nodes[gap[1]].next
-    change = adopt_tail(chain, ruined[0], gap[0], ruined[1], other_tail)
-    return change + adopt_tail(chain, ruined[1], gap[1], ruined[0], one_tail)
-
-
-@inline
 def adopt_tail(chain: Chain, route: int, after: int, giver: int, first: int) -> int:
     """Move the stops from `first` on out of `giver`, to follow `after` in `route`.
 
@@ -68,3 +49,22 @@ def adopt_tail(chain: Chain, route: int, after: int, giver: int, first: int) -> 
     given.room += size
     given.stops -= stops
     return int(change)
+
+
+@inline
+def exchange_tails(chain: Chain) -> int:
+    """Of the first two ruined routes. Doing it again undoes it. Returns the change in distance."""
+    ruined, gap = chain.move.ruined, chain.move.gap
+    one_tail, other_tail = chain.nodes[gap[0]].next, chain.nodes[gap[1]].next
+    change = adopt_tail(chain, ruined[0], gap[0], ruined[1], other_tail)
+    return change + adopt_tail(chain, ruined[1], gap[1], ruined[0], one_tail)
+
+
+@inline
+def cross(chain: Chain) -> bool:
+    """Returns whether both routes may still fit."""
+    one, other = chain.move.ruined[0], chain.move.ruined[1]
+    chain.move.allowance -= exchange_tails(chain)
+    update_room(chain, one)
+    update_room(chain, other)
+    return bool(chain.routes[one].room >= 0 and chain.routes[other].room >= 0)

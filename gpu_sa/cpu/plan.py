@@ -18,20 +18,6 @@ def store_plan(chain: Chain, plan: NDArray[np.uint32]) -> None:
 
 
 @inline
-def load_plan(chain: Chain, plan: NDArray[np.uint32]) -> None:
-    score, nowhere = chain.score, chain.routes[NOWHERE]
-    score.distance = score.unserved = score.moves = score.waiting = 0
-    nowhere.room, nowhere.ruined = -1, True
-    chain.nodes[NOBODY].route = NOWHERE
-    for route in range(np.uint32(1), np.uint32(chain.group.routes + 1)):
-        score.distance += load_route(chain, route, plan)
-    for customer in range(np.uint32(1), np.uint32(chain.group.customers + 1)):
-        if plan[customer] == customer:
-            chain.nodes[customer].route = NOWHERE
-            add_waiting(chain, customer)
-
-
-@inline
 def load_route(chain: Chain, route: int, plan: NDArray[np.uint32]) -> int:
     """Returns the route's length."""
     sums = chain.routes[route]
@@ -52,3 +38,17 @@ def load_route(chain: Chain, route: int, plan: NDArray[np.uint32]) -> int:
         count_load(chain, route, stop, 1)
     update_room(chain, route)
     return int(sums.length)
+
+
+@inline
+def load_plan(chain: Chain, plan: NDArray[np.uint32]) -> None:
+    score, nowhere = chain.score, chain.routes[NOWHERE]
+    score.distance = score.unserved = score.moves = score.waiting = 0
+    nowhere.room, nowhere.ruined = -1, True
+    chain.nodes[NOBODY].route = NOWHERE
+    for route in range(np.uint32(1), np.uint32(chain.group.routes + 1)):
+        score.distance += load_route(chain, route, plan)
+    for customer in range(np.uint32(1), np.uint32(chain.group.customers + 1)):
+        if plan[customer] == customer:
+            chain.nodes[customer].route = NOWHERE
+            add_waiting(chain, customer)

@@ -33,30 +33,6 @@ from gpu_sa.engine.records import (
 
 
 @inline
-def recreate(chain: Chain) -> bool:
-    """Returns False as soon as the move costs more than it may, or now and then only at its end."""
-    move = chain.move
-    order_removed(chain)
-    credit = chain.rules.credit if chain.rules.credit and below(move, CREDIT_ONE_IN) == 0 else 0
-    move.allowance += credit
-    move.left_out = 0
-    for index in range(np.uint32(move.pending)):
-        customer = move.queue[index]
-        after = cheapest_place(chain, customer)
-        if after != NOBODY:
-            insert(chain, index, after)
-        else:
-            move.left_out += 1
-            move.allowance -= chain.price * weight_of(chain, customer)
-            # Waiting is for those who have no place, not for those whose place is dear.
-            if move.allowance < 0 or own_route(chain, customer) != NO_PLACE:
-                return False
-        move.insertions = index + 1
-    move.allowance -= credit
-    return bool(move.allowance >= 0)
-
-
-@inline
 def order_removed(chain: Chain) -> None:
     """Queue them at random, largest first, farthest first or nearest first, as 4:4:2:1."""
     move = chain.move
@@ -80,26 +56,32 @@ def order_removed(chain: Chain) -> None:
 
 
 @inline
-def cheapest_place(chain: Chain, customer: int) -> Integer:
-    """NOBODY if the move can afford none that is allowed."""
-    move = chain.move
-    count = 2 * open_anchors(chain, customer)
-    best = price_places(chain, customer, count // 2)
-    blink = below(move, BLINK_ONE_IN) == 0
-    while best >> NODE_BITS <= move.allowance and best != NO_PLACE:
-        route = chain.nodes[node_of(best)].route
-        if not blink and route_fits(chain, route, customer):
-            break
-        overlooked, best = best, NO_PLACE
-        for index in range(np.uint32(count)):
-            place = move.place[index]
-            struck = place == overlooked if blink else chain.nodes[node_of(place)].route == route
-            move.place[index] = place = NO_PLACE if struck else place
-            best = min(best, place)
-        blink = False
-    if round_trip(chain, customer) < min(best >> NODE_BITS, move.allowance + 1):
-        best = min(best, own_route(chain, customer))
-    return node_of(best if best >> NODE_BITS <= move.allowance else NO_PLACE)
+def place_of(chain: Chain, route: int, after: int, cost: int) -> int:
+    """A number that ranks places by cost, and equal ones by node; NO_PLACE if it is too far."""
+    rules = chain.rules
+    if rules.max_length != NO_LIMIT and cost + rules.service_time > spare_length(chain, route):
+        return NO_PLACE
+    return (cost << NODE_BITS) + after
+
+
+@inline
+def node_of(place: int) -> Integer:
+    return np.uint32(place & ((1 << NODE_BITS) - 1))
+
+
+@inline
+def round_trip(chain: Chain, customer: int) -> int:
+    rules, site, depot = chain.rules, chain.sites[customer], chain.sites[depot_of(chain, 1)]
+    return leg_into(rules, chain.matrix, site, depot) + leg(rules, chain.matrix, site, depot)
+
+
+@inline
+def own_route(chain: Chain, customer: int) -> int:
+    """The place in the first unused vehicle, if there is one."""
+    for route in range(np.uint32(1), np.uint32(chain.group.routes + 1)):
+        if chain.routes[route].stops == 0:
+            return place_of(chain, route, depot_of(chain, route), round_trip(chain, customer))
+    return NO_PLACE
 
 
 @inline
@@ -139,32 +121,26 @@ def price_places(chain: Chain, customer: int, anchors: int) -> int:
 
 
 @inline
-def place_of(chain: Chain, route: int, after: int, cost: int) -> int:
-    """A number that ranks places by cost, and equal ones by node; NO_PLACE if it is too far."""
-    rules = chain.rules
-    if rules.max_length != NO_LIMIT and cost + rules.service_time > spare_length(chain, route):
-        return NO_PLACE
-    return (cost << NODE_BITS) + after
-
-
-@inline
-def node_of(place: int) -> Integer:
-    return np.uint32(place & ((1 << NODE_BITS) - 1))
-
-
-@inline
-def round_trip(chain: Chain, customer: int) -> int:
-    rules, site, depot = chain.rules, chain.sites[customer], chain.sites[depot_of(chain, 1)]
-    return leg_into(rules, chain.matrix, site, depot) + leg(rules, chain.matrix, site, depot)
-
-
-@inline
-def own_route(chain: Chain, customer: int) -> int:
-    """The place in the first unused vehicle, if there is one."""
-    for route in range(np.uint32(1), np.uint32(chain.group.routes + 1)):
-        if chain.routes[route].stops == 0:
-            return place_of(chain, route, depot_of(chain, route), round_trip(chain, customer))
-    return NO_PLACE
+def cheapest_place(chain: Chain, customer: int) -> Integer:
+    """NOBODY if the move can afford none that is allowed."""
+    move = chain.move
+    count = 2 * open_anchors(chain, customer)
+    best = price_places(chain, customer, count // 2)
+    blink = below(move, BLINK_ONE_IN) == 0
+    while best >> NODE_BITS <= move.allowance and best != NO_PLACE:
+        route = chain.nodes[node_of(best)].route
+        if not blink and route_fits(chain, route, customer):
+            break
+        overlooked, best = best, NO_PLACE
+        for index in range(np.uint32(count)):
+            place = move.place[index]
+            struck = place == overlooked if blink else chain.nodes[node_of(place)].route == route
+            move.place[index] = place = NO_PLACE if struck else place
+            best = min(best, place)
+        blink = False
+    if round_trip(chain, customer) < min(best >> NODE_BITS, move.allowance + 1):
+        best = min(best, own_route(chain, customer))
+    return node_of(best if best >> NODE_BITS <= move.allowance else NO_PLACE)
 
 
 @inline
@@ -185,3 +161,27 @@ def insert(chain: Chain, index: int, after: int) -> None:
     sums.stops += 1
     sums.room -= size_of(chain, customer)
     update_room(chain, route)
+
+
+@inline
+def recreate(chain: Chain) -> bool:
+    """Returns False as soon as the move costs more than it may, or now and then only at its end."""
+    move = chain.move
+    order_removed(chain)
+    credit = chain.rules.credit if chain.rules.credit and below(move, CREDIT_ONE_IN) == 0 else 0
+    move.allowance += credit
+    move.left_out = 0
+    for index in range(np.uint32(move.pending)):
+        customer = move.queue[index]
+        after = cheapest_place(chain, customer)
+        if after != NOBODY:
+            insert(chain, index, after)
+        else:
+            move.left_out += 1
+            move.allowance -= chain.price * weight_of(chain, customer)
+            # Waiting is for those who have no place, not for those whose place is dear.
+            if move.allowance < 0 or own_route(chain, customer) != NO_PLACE:
+                return False
+        move.insertions = index + 1
+    move.allowance -= credit
+    return bool(move.allowance >= 0)

@@ -55,6 +55,16 @@ def spare_length(chain: Chain, route: int) -> int:
 
 
 @inline
+def enlist_route(chain: Chain, route: int, customer: int) -> int:
+    count = 0 if customer == NOBODY else enlist(chain.demands, 0, chain.kinds[customer])
+    stop = chain.nodes[depot_of(chain, route)].next
+    while not is_depot(chain, stop):
+        count = enlist(chain.demands, count, chain.kinds[stop])
+        stop = chain.nodes[stop].next
+    return count
+
+
+@inline
 def route_fits(chain: Chain, route: int, customer: Integer) -> bool:
     """Would the route's load fit, with `customer`? That answer may be an estimate.
 
@@ -73,13 +83,3 @@ def route_fits(chain: Chain, route: int, customer: Integer) -> bool:
         if verdict == REFUSED:
             return False
     return True
-
-
-@inline
-def enlist_route(chain: Chain, route: int, customer: int) -> int:
-    count = 0 if customer == NOBODY else enlist(chain.demands, 0, chain.kinds[customer])
-    stop = chain.nodes[depot_of(chain, route)].next
-    while not is_depot(chain, stop):
-        count = enlist(chain.demands, count, chain.kinds[stop])
-        stop = chain.nodes[stop].next
-    return count

@@ -30,114 +30,12 @@ from gpu_sa.engine.records import (
 
 
 @inline
-def ruin(chain: Chain, seed: int) -> bool:
-    """Returns False if what is left of the routes does not fit."""
+def add_seam(chain: Chain, node: int) -> None:
+    """Note a node beside which every removed customer is tried, however far away it is."""
     move = chain.move
-    move.removals = move.strings = move.seams = move.insertions = 0
-    recalled = min(chain.score.waiting, MAX_RECALLED)
-    if recalled:
-        shuffle_waiting(chain, recalled)
-        if below(move, 2):
-            seed = chain.waiting[chain.score.waiting - 1]
-
-    # As in SISR, so many strings that about MEAN_REMOVED customers go.
-    spread = 256 * 4 * MEAN_REMOVED // (1 + chain.group.max_string) - 256
-    strings = min(1 + (below(move, spread) >> 8), MAX_STRINGS)
-    crossing = below(move, CROSS_ONE_IN) == 0
-    customer = seed
-    for rank in range(NEIGHBOURS + 1):
-        route = chain.nodes[customer].route
-        if not chain.routes[route].ruined:
-            if crossing and move.strings == 1 and not chain.rules.transposed and below(move, 2):
-                reverse(chain, route)
-            remove_string(chain, route, customer, MAX_REMOVED - recalled - move.removals)
-            if move.strings == strings or move.removals + recalled == MAX_REMOVED:
-                break
-        if rank < NEIGHBOURS:
-            customer = chain.neighbours[seed, rank]
-    add_passing_routes(chain, seed)
-    for index in range(move.strings):
-        chain.routes[move.ruined[index]].ruined = False
-    recall(chain, recalled)
-    move.crossed = crossing and move.strings > 1
-    return not move.crossed or cross(chain)
-
-
-@inline
-def add_passing_routes(chain: Chain, seed: int) -> None:
-    """Make seams of some other routes with room. They may pass by on their way from the depot."""
-    move, routes = chain.move, chain.group.routes
-    start, size = below(move, routes), size_of(chain, seed)
-    for index in range(start, start + min(PASSING_ROUTES, routes)):
-        route = np.uint32(1 + (index if index < routes else index - routes))
-        sums = chain.routes[route]
-        # Written in any case and counted only if it is wanted, as a branch would be mispredicted.
-        move.seam[np.uint32(move.seams)] = depot_of(chain, route)
-        wanted = (sums.stops > 0) & (sums.ruined == 0) & (sums.room >= size)
-        move.seams += wanted & (move.seams < MAX_SEAMS)
-
-
-@inline
-def shuffle_waiting(chain: Chain, count: int) -> None:
-    """Bring `count` waiting customers, chosen at random, to the top of their stack."""
-    waiting = chain.waiting
-    for index in range(count):
-        top = chain.score.waiting - 1 - index
-        other = below(chain.move, top + 1)
-        waiting[top], waiting[other] = waiting[other], waiting[top]
-
-
-@inline
-def recall(chain: Chain, count: int) -> None:
-    move = chain.move
-    move.pending = move.removals + count
-    for index in range(count):
-        customer = chain.waiting[chain.score.waiting - 1 - index]
-        move.removed[move.removals + index] = customer
-        move.allowance += chain.price * weight_of(chain, customer)
-
-
-@inline
-def remove_string(chain: Chain, route: int, customer: int, most: int) -> None:
-    """Remove a stretch of the route around `customer`, half of the time sparing its middle."""
-    move = chain.move
-    stops = chain.routes[route].stops
-    length = 1 + below(move, min(stops, chain.group.max_string, most))
-    spared, spared_from = 0, length
-    if 1 < length < stops and below(move, 2):
-        spared = 1 + below(move, min(stops - length, MAX_SPARED))
-        spared_from = 1 + below(move, length - 1)
-
-    move.ruined[move.strings] = route
-    move.ruined_route[move.strings] = chain.routes[route]
-    move.strings += 1
-    add_seam(chain, depot_of(chain, route))
-    stop = first_of_stretch(chain, customer, length + spared, below(move, length + spared))
-    move.gap[move.strings - 1] = chain.nodes[stop].prev
-    stop = remove_run(chain, route, stop, spared_from)
-    if spared:
-        for _ in range(spared):
-            stop = chain.nodes[stop].next
-        remove_run(chain, route, stop, length - spared_from)
-    update_room(chain, route)
-
-
-@inline
-def first_of_stretch(chain: Chain, customer: int, length: int, behind: int) -> int:
-    """Where a stretch begins that has `behind` stops after `customer`, as far as the route does."""
-    nodes = chain.nodes
-    first = last = customer
-    missing = length - 1
-    for _ in range(behind):
-        if is_depot(chain, nodes[last].next):
-            break
-        last = nodes[last].next
-        missing -= 1
-    for _ in range(missing):
-        if is_depot(chain, nodes[first].prev):
-            break
-        first = nodes[first].prev
-    return first
+    if move.seams < MAX_SEAMS:
+        move.seam[move.seams] = node
+        move.seams += 1
 
 
 @inline
@@ -170,9 +68,111 @@ def remove_run(chain: Chain, route: int, stop: int, count: int) -> int:
 
 
 @inline
-def add_seam(chain: Chain, node: int) -> None:
-    """Note a node beside which every removed customer is tried, however far away it is."""
+def first_of_stretch(chain: Chain, customer: int, length: int, behind: int) -> int:
+    """Where a stretch begins that has `behind` stops after `customer`, as far as the route does."""
+    nodes = chain.nodes
+    first = last = customer
+    missing = length - 1
+    for _ in range(behind):
+        if is_depot(chain, nodes[last].next):
+            break
+        last = nodes[last].next
+        missing -= 1
+    for _ in range(missing):
+        if is_depot(chain, nodes[first].prev):
+            break
+        first = nodes[first].prev
+    return first
+
+
+@inline
+def remove_string(chain: Chain, route: int, customer: int, most: int) -> None:
+    """Remove a stretch of the route around `customer`, half of the time sparing its middle."""
     move = chain.move
-    if move.seams < MAX_SEAMS:
-        move.seam[move.seams] = node
-        move.seams += 1
+    stops = chain.routes[route].stops
+    length = 1 + below(move, min(stops, chain.group.max_string, most))
+    spared, spared_from = 0, length
+    if 1 < length < stops and below(move, 2):
+        spared = 1 + below(move, min(stops - length, MAX_SPARED))
+        spared_from = 1 + below(move, length - 1)
+
+    move.ruined[move.strings] = route
+    move.ruined_route[move.strings] = chain.routes[route]
+    move.strings += 1
+    add_seam(chain, depot_of(chain, route))
+    stop = first_of_stretch(chain, customer, length + spared, below(move, length + spared))
+    move.gap[move.strings - 1] = chain.nodes[stop].prev
+    stop = remove_run(chain, route, stop, spared_from)
+    if spared:
+        for _ in range(spared):
+            stop = chain.nodes[stop].next
+        remove_run(chain, route, stop, length - spared_from)
+    update_room(chain, route)
+
+
+@inline
+def shuffle_waiting(chain: Chain, count: int) -> None:
+    """Bring `count` waiting customers, chosen at random, to the top of their stack."""
+    waiting = chain.waiting
+    for index in range(count):
+        top = chain.score.waiting - 1 - index
+        other = below(chain.move, top + 1)
+        waiting[top], waiting[other] = waiting[other], waiting[top]
+
+
+@inline
+def recall(chain: Chain, count: int) -> None:
+    move = chain.move
+    move.pending = move.removals + count
+    for index in range(count):
+        customer = chain.waiting[chain.score.waiting - 1 - index]
+        move.removed[move.removals + index] = customer
+        move.allowance += chain.price * weight_of(chain, customer)
+
+
+@inline
+def add_passing_routes(chain: Chain, seed: int) -> None:
+    """Make seams of some other routes with room. They may pass by on their way from the depot."""
+    move, routes = chain.move, chain.group.routes
+    start, size = below(move, routes), size_of(chain, seed)
+    for index in range(start, start + min(PASSING_ROUTES, routes)):
+        route = np.uint32(1 + (index if index < routes else index - routes))
+        sums = chain.routes[route]
+        # Written in any case and counted only if it is wanted, as a branch would be mispredicted.
+        move.seam[np.uint32(move.seams)] = depot_of(chain, route)
+        wanted = (sums.stops > 0) & (sums.ruined == 0) & (sums.room >= size)
+        move.seams += wanted & (move.seams < MAX_SEAMS)
+
+
+@inline
+def ruin(chain: Chain, seed: int) -> bool:
+    """Returns False if what is left of the routes does not fit."""
+    move = chain.move
+    move.removals = move.strings = move.seams = move.insertions = 0
+    recalled = min(chain.score.waiting, MAX_RECALLED)
+    if recalled:
+        shuffle_waiting(chain, recalled)
+        if below(move, 2):
+            seed = chain.waiting[chain.score.waiting - 1]
+
+    # As in SISR, so many strings that about MEAN_REMOVED customers go.
+    spread = 256 * 4 * MEAN_REMOVED // (1 + chain.group.max_string) - 256
+    strings = min(1 + (below(move, spread) >> 8), MAX_STRINGS)
+    crossing = below(move, CROSS_ONE_IN) == 0
+    customer = seed
+    for rank in range(NEIGHBOURS + 1):
+        route = chain.nodes[customer].route
+        if not chain.routes[route].ruined:
+            if crossing and move.strings == 1 and not chain.rules.transposed and below(move, 2):
+                reverse(chain, route)
+            remove_string(chain, route, customer, MAX_REMOVED - recalled - move.removals)
+            if move.strings == strings or move.removals + recalled == MAX_REMOVED:
+                break
+        if rank < NEIGHBOURS:
+            customer = chain.neighbours[seed, rank]
+    add_passing_routes(chain, seed)
+    for index in range(move.strings):
+        chain.routes[move.ruined[index]].ruined = False
+    recall(chain, recalled)
+    move.crossed = crossing and move.strings > 1
+    return not move.crossed or cross(chain)

@@ -30,6 +30,13 @@ def routes_hold(chain: Chain) -> bool:
 
 
 @inline
+def add_waiting(chain: Chain, customer: int) -> None:
+    chain.waiting[chain.score.waiting] = customer
+    chain.score.waiting += 1
+    chain.score.unserved += weight_of(chain, customer)
+
+
+@inline
 def commit(chain: Chain) -> None:
     """Settle the waiting list and the score."""
     move, score = chain.move, chain.score
@@ -44,21 +51,6 @@ def commit(chain: Chain) -> None:
                 add_waiting(chain, customer)
     cost = move.first_allowance - move.allowance
     score.distance += cost - chain.price * (score.unserved - unserved)
-
-
-@inline
-def add_waiting(chain: Chain, customer: int) -> None:
-    chain.waiting[chain.score.waiting] = customer
-    chain.score.waiting += 1
-    chain.score.unserved += weight_of(chain, customer)
-
-
-@inline
-def undo(chain: Chain) -> None:
-    undo_insertions(chain)
-    if chain.move.crossed:
-        exchange_tails(chain)
-    undo_ruin(chain)
 
 
 @inline
@@ -91,3 +83,11 @@ def undo_ruin(chain: Chain) -> None:
         nodes[customer] = node
         nodes[node.prev].next = nodes[node.next].prev = customer
         nodes[node.prev].leg = move.removed_leg_in[index]
+
+
+@inline
+def undo(chain: Chain) -> None:
+    undo_insertions(chain)
+    if chain.move.crossed:
+        exchange_tails(chain)
+    undo_ruin(chain)
