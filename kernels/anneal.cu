@@ -24,8 +24,8 @@ STEP bool make_move(Chain& chain, i64 number, i64 temperature) {
 
 STEP bool is_new_best(Chain& chain, i64 moves) {
     const Score& score = chain.own.score;
-    const bool better = score.unserved != score.best_unserved ? score.unserved < score.best_unserved
-                                                              : score.distance < score.best_distance;
+    const i64 fewer = score.best_unserved - score.unserved;
+    const bool better = fewer ? fewer > 0 : score.distance < score.best_distance;
     // The copy grows with the group, so a large group is copied less often.
     const i64 pause = i64(chain.own.group.customers) * chain.own.group.customers >> 16;
     return better && moves - score.best_move > pause;

@@ -2,8 +2,14 @@
 //
 // A load is given as two tallies to be added: a route's and a customer's.
 
+// Every field is an i64 or a u64, and C++ lets a u64 alias both.
 constexpr int TALLY_WORDS = sizeof(Tally) / sizeof(u64);
 static_assert(SIDES * TALLY_WORDS <= LANES, "a lane adds one word");
+
+STEP void add_tally(Tally& total, const Tally& part) {
+    for (int word = 0; word < TALLY_WORDS; word++)
+        reinterpret_cast<u64*>(&total)[word] += reinterpret_cast<const u64*>(&part)[word];
+}
 
 // Each lane looks after one word of the sides' tallies, so that sums need no barrier between them.
 STEP void add_tallies(const Rules& rules, Tally* total, const Tally* part, int sign) {
@@ -34,7 +40,8 @@ STEP int window_of(const Rules& rules, int side, i64 smallest) {
 STEP u32 memo_slot(u64 key) { return (key >> 32) & (MEMO_SLOTS - 1); }
 
 // By the bounds, then by an estimate if that will do, and then by the memo.
-STEP int quick_verdict(Chain& chain, int side, const Tally& one, const Tally& other, bool estimate) {
+STEP int quick_verdict(Chain& chain, int side, const Tally& one, const Tally& other,
+                       bool estimate) {
     const Rules& rules = chain.rules;
     if (one.largest + other.largest <= rules.capacity[side]) return FITS;
     const i64 smallest = one.smallest + other.smallest;
@@ -107,7 +114,8 @@ STEP i64 mass_within(Chain& chain, int side, int count, int window) {
 }
 
 // By convolving the enlisted kinds, which are those of the two tallies.
-STEP int convolved_verdict(Chain& chain, int side, const Tally& one, const Tally& other, int count) {
+STEP int convolved_verdict(Chain& chain, int side, const Tally& one, const Tally& other,
+                           int count) {
     const Rules& rules = chain.rules;
     const int window = window_of(rules, side, one.smallest + other.smallest);
     const i64 within = mass_within(chain, side, count, window);

@@ -6,6 +6,18 @@ STEP void store_plan(Chain& chain, u32* plan) {
         plan[node] = own.nodes[node].route == NOWHERE ? node : own.nodes[node].next;
 }
 
+// For one lane to call.
+STEP void load_tallies(Chain& chain, u32 route, const u32* plan) {
+#pragma unroll 1
+    for (int side = 0; side < chain.rules.sides; side++) {
+        Tally total = {};
+        for (u32 stop = plan[depot_of(chain, route)]; !is_depot(chain, stop); stop = plan[stop])
+            add_tally(total, tallies_of(chain, stop)[side]);
+        chain.own.loads[route * SIDES + side] = total;
+        if (side == 0) chain.own.routes[route].room = room_left(chain.rules, total);
+    }
+}
+
 // For one lane to call. Returns the route's length.
 STEP i64 load_route(Chain& chain, u32 route, const u32* plan) {
     Route sums = {chain.rules.capacity[0], 0, 0, false};
@@ -22,19 +34,8 @@ STEP i64 load_route(Chain& chain, u32 route, const u32* plan) {
         sums.room -= size_of(chain, stop);
     }
     chain.own.routes[route] = sums;
+    load_tallies(chain, route, plan);
     return sums.length;
-}
-
-STEP void load_tallies(Chain& chain) {
-    const Shared& own = chain.own;
-    for (int index = lane(); index < (own.group.routes + 1) * SIDES; index += LANES)
-        own.loads[index] = {};
-    __syncwarp();
-    for (int customer = 1; customer <= own.group.customers; customer++)
-        count_load(chain, own.nodes[customer].route, customer, 1);
-    __syncwarp();
-    for (int route = 1 + lane(); route <= own.group.routes; route += LANES)
-        own.routes[route].room = room_left(chain.rules, own.loads[route * SIDES]);
 }
 
 STEP void load_plan(Chain& chain, const u32* plan) {
@@ -58,5 +59,4 @@ STEP void load_plan(Chain& chain, const u32* plan) {
         }
     }
     __syncwarp();
-    if (chain.rules.sides) load_tallies(chain);
 }

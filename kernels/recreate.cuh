@@ -55,7 +55,8 @@ STEP i64 own_route(Chain& chain, u32 customer) {
     const int routes = chain.own.group.routes;
     for (int base = 1; base <= routes; base += LANES) {
         const int mine = base + lane();
-        const u32 unused = __ballot_sync(ALL_LANES, mine <= routes && !chain.own.routes[mine].stops);
+        const bool empty = mine <= routes && !chain.own.routes[mine].stops;
+        const u32 unused = __ballot_sync(ALL_LANES, empty);
         if (unused) {
             const u32 route = base + __ffs(unused) - 1;
             return place_of(chain, route, depot_of(chain, route), round_trip(chain, customer));

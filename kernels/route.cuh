@@ -21,8 +21,8 @@ STEP i64 weight_of(Chain& chain, u32 customer) {
 
 // Writes the route's tallies.
 STEP void count_load(Chain& chain, u32 route, u32 customer, int sign) {
-    if (chain.rules.sides)
-        add_tallies(chain.rules, chain.own.loads + route * SIDES, tallies_of(chain, customer), sign);
+    if (!chain.rules.sides) return;
+    add_tallies(chain.rules, chain.own.loads + route * SIDES, tallies_of(chain, customer), sign);
 }
 
 STEP void update_room(Chain& chain, u32 route) {
@@ -60,8 +60,10 @@ STEP bool route_fits(Chain& chain, u32 route, u32 customer) {
         const Tally& load = chain.own.loads[route * SIDES + side];
         const Tally& added = tallies_of(chain, customer)[side];
         int verdict = quick_verdict(chain, side, load, added, customer != NOBODY);
-        if (verdict == UNDECIDED)
-            verdict = convolved_verdict(chain, side, load, added, enlist_route(chain, route, customer));
+        if (verdict == UNDECIDED) {
+            const int count = enlist_route(chain, route, customer);
+            verdict = convolved_verdict(chain, side, load, added, count);
+        }
         if (verdict == REFUSED) return false;
     }
     return true;

@@ -54,7 +54,8 @@ STEP u32 first_of_stretch(Chain& chain, u32 customer, int length, int behind) {
     const Node* nodes = chain.own.nodes;
     u32 first = customer, last = customer;
     int missing = length - 1;
-    for (; behind && !is_depot(chain, nodes[last].next); behind--, missing--) last = nodes[last].next;
+    for (; behind && !is_depot(chain, nodes[last].next); behind--, missing--)
+        last = nodes[last].next;
     for (; missing && !is_depot(chain, nodes[first].prev); missing--) first = nodes[first].prev;
     return first;
 }

@@ -120,9 +120,15 @@ template <typename T>
 STEP T greater(T a, T b) { return a > b ? a : b; }
 
 STEP i64 warp_min(i64 value) {
+#if __CUDA_ARCH__ >= 800  // One instruction finds the least of 32-bit words.
+    const i32 high = value >> 32, least_high = __reduce_min_sync(ALL_LANES, high);
+    const u32 least_low = __reduce_min_sync(ALL_LANES, high == least_high ? u32(value) : ~0u);
+    return u64(least_high) << 32 | least_low;
+#else
     for (int gap = LANES / 2; gap; gap /= 2)
         value = lesser(value, __shfl_xor_sync(ALL_LANES, value, gap));
     return value;
+#endif
 }
 
 STEP i64 warp_sum(i64 value) {

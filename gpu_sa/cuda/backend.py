@@ -1,8 +1,8 @@
 """Runs batches on a GPU, one warp a chain."""
 
 import math
-import time
 from dataclasses import replace
+from time import perf_counter  # On Windows, `monotonic` may tick only every 16 ms.
 
 import numpy as np
 
@@ -84,6 +84,7 @@ class CudaBackend:
         self._most_chains = 4 * self._device.resident_warps
         # How long a move takes is unknown, so launches begin with one and at most double.
         self._launch_moves = 1
+        self._timed_chains = 0
 
     def _load(self, instance: Instance) -> None:
         self._forget()
@@ -110,7 +111,7 @@ class CudaBackend:
         return Outcome.of_parts(batch, firsts, parts)
 
     def _advance_at_once(self, instance: Instance, batch: Batch) -> Outcome:
-        deadline = time.monotonic() + batch.seconds
+        deadline = perf_counter() + batch.seconds
         with self._device.current():
             inputs = self._upload(instance, batch)
             state = [
@@ -141,17 +142,19 @@ class CudaBackend:
 
     def _launch_until(self, deadline: float, batch: Batch, arguments: list[DeviceArray]) -> None:
         """At least one launch, which loads the plans."""
+        if batch.chains > self._timed_chains:
+            self._launch_moves, self._timed_chains = 1, batch.chains
         done, affordable = 0, math.inf
         while True:
-            began = time.monotonic()
+            began = perf_counter()
             moves = int(min(self._launch_moves, batch.moves - done, affordable))
             span = np.int32(batch.chains), np.int64(done), np.int32(moves)
             self._device.launch(batch.chains, *arguments, *span)
             done += moves
-            ended = time.monotonic()
+            ended = perf_counter()
             rate = moves / max(ended - began, 1e-6)
             fitting = max(int(rate * self._launch_seconds), 1)
-            if moves == self._launch_moves:
+            if moves == self._launch_moves or fitting < moves:
                 self._launch_moves = min(fitting, 2 * moves)
             affordable = rate * (deadline - ended)
             if done == batch.moves or affordable < 1:

@@ -25,11 +25,10 @@ class OutOfMemoryError(BackendError):
 
 def device_count() -> int:
     """Raises `BackendError`, with the reason and the remedy, rather than return 0."""
+    cupy = _cupy()
     try:
-        count = int(_cupy().cuda.runtime.getDeviceCount())
-    except RuntimeError as error:
-        if isinstance(error, BackendError):
-            raise
+        count = int(cupy.cuda.runtime.getDeviceCount())
+    except Exception as error:  # CuPy loads libraries late, and each fails in its own way.
         raise BackendError(
             f"CuPy finds no usable NVIDIA GPU or driver ({_first_line(error)})"
         ) from None
@@ -69,8 +68,8 @@ class Device:
             raise
         except self._cupy.cuda.memory.OutOfMemoryError:
             raise OutOfMemoryError("the GPU has too little free memory") from None
-        except self._cupy.cuda.compiler.CompileException as error:
-            raise BackendError(f"the kernels did not compile ({_first_line(error)})") from error
+        except MemoryError:
+            raise OutOfMemoryError("the host has too little free memory for the GPU") from None
         except (RuntimeError, OSError, ImportError) as error:
             raise BackendError(f"the GPU failed ({_first_line(error)})") from error
 
@@ -97,7 +96,7 @@ class Device:
                 assert argument.flags.c_contiguous
                 assert argument.device.id == self._number
             else:
-                assert isinstance(argument, np.generic | np.ndarray)
+                assert isinstance(argument, np.integer | np.ndarray)
                 assert argument.size == 1
         self._kernel((-(-warps // WARPS_PER_BLOCK),), (WARPS_PER_BLOCK * LANES,), arguments)
         self._cupy.cuda.Device(self._number).synchronize()
@@ -110,7 +109,10 @@ class Device:
         key = hashlib.sha256(f"{self._cupy.__version__} {architecture} {source}".encode())
         marker = folder / f"gpu-sa-{key.hexdigest()[:16]}"
         with compiling("the CUDA kernels", announce=not marker.exists()):
-            module.compile()
+            try:
+                module.compile()
+            except Exception as error:  # It also searches for NVRTC and headers, and writes files.
+                raise BackendError(f"the kernels did not compile ({_first_line(error)})") from error
         with suppress(OSError):
             marker.touch()
         return module.get_function("anneal")
@@ -136,5 +138,7 @@ def _cupy() -> Any:
 
 
 def _first_line(error: BaseException) -> str:
-    lines = (line.strip(" =") for line in str(error).splitlines())
-    return next((line for line in lines if line), type(error).__name__)
+    """In a compiler's log, warnings may come before the line that matters."""
+    lines = [text for line in str(error).splitlines() if (text := line.strip(" ="))]
+    errors = [line for line in lines if ": error" in line]
+    return (errors or lines or [type(error).__name__])[0]

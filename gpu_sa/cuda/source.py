@@ -46,7 +46,8 @@ def _preamble() -> Iterator[str]:
     launch = {"WARPS_PER_BLOCK": WARPS_PER_BLOCK, "RESIDENT_BLOCKS": RESIDENT_BLOCKS}
     for name, value in (vars(records) | launch).items():
         if name.isupper() and isinstance(value, int):
-            yield f"constexpr {'i32' if value < 2**31 else 'i64'} {name} = {value};"
+            kind = "i32" if value < 2**31 else "i64"
+            yield f"[[maybe_unused]] constexpr {kind} {name} = {value};"
 
 
 def _layout_assertions() -> Iterator[str]:

@@ -14,6 +14,7 @@ from gpu_sa.engine.records import NO_LIMIT
 from gpu_sa.solver.options import Options
 from gpu_sa.solver.search import search
 from tests.emulator import emulated_gpu
+from tests.emulator.arrays import ndarray
 from tests.engine.scenarios import SCENARIOS, Round, round_of, same, town
 
 
@@ -58,6 +59,40 @@ def test_slow_launches_do_not_grow(launches):
     with emulated_gpu():
         SCENARIOS["paper"]().on(CudaBackend(launch_seconds=0))
     assert {moves for _, moves in launches} == {1}
+
+
+def test_launches_begin_again_with_one_move_for_more_chains(crowd, launches):
+    with emulated_gpu(), closing(CudaBackend(launch_seconds=1000)) as gpu:
+        for batch in (crowd.batch.part(0, 1), crowd.batch, crowd.batch):
+            gpu.advance(crowd.encoding.instance, batch)
+    assert launches == [(1, 1), (1, 2), (1, 2), (16, 1), (16, 2), (16, 2), (16, 4), (16, 1)]
+
+
+def test_a_slow_launch_shortens_the_next_even_if_it_was_a_whole_round(launches, monkeypatch):
+    def clock():
+        return seconds_a_move * sum(moves for _, moves in launches)
+
+    monkeypatch.setattr("gpu_sa.cuda.backend.perf_counter", clock)
+    work, seconds_a_move = SCENARIOS["exact"](), 0
+    with emulated_gpu(), closing(CudaBackend(launch_seconds=2)) as gpu:
+        gpu.advance(work.encoding.instance, work.batch)
+        launches.clear()
+        seconds_a_move = 1
+        for _ in range(2):
+            gpu.advance(work.encoding.instance, replace(work.batch, moves=4))
+    assert [moves for _, moves in launches] == [4, 2, 2]
+
+
+def test_a_host_without_memory_for_the_plans_halves_the_batch(crowd, launches, monkeypatch):
+    def get(array):
+        if launches[-1][0] > 8:
+            raise MemoryError
+        return fetch(array)
+
+    fetch = ndarray.get
+    monkeypatch.setattr(ndarray, "get", get)
+    with emulated_gpu():
+        assert same(crowd.on(CudaBackend()), crowd.outcome)
 
 
 @pytest.mark.parametrize("seconds", [0, 0.05])

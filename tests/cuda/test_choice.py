@@ -5,6 +5,7 @@ import subprocess
 import sys
 from contextlib import contextmanager
 from importlib.util import find_spec
+from unittest.mock import patch
 
 import pytest
 
@@ -28,6 +29,12 @@ def miscounting(source):
     return source.replace("own.score.moves = ", "own.score.moves = 1 + ")
 
 
+@contextmanager
+def raising(name, error):
+    with emulated_gpu(), patch(name, side_effect=error):
+        yield
+
+
 OBSTACLES = {
     "extra cuda12 or cuda13": without_cupy,
     "no usable NVIDIA GPU or driver": lambda: emulated_gpu(driver=False),
@@ -35,6 +42,11 @@ OBSTACLES = {
     "too little free memory": lambda: emulated_gpu(free_memory=1000),
     "the GPU failed": lambda: emulated_gpu(fail_at_launch=1),
     "did not compile": lambda: emulated_gpu(edit_source=lambda source: "#error broken"),
+    "no nvcuda.dll": lambda: raising("cupy.cuda.runtime.getDeviceCount", OSError("no nvcuda.dll")),
+    "no headers": lambda: raising("cupy.RawModule.compile", ValueError("no headers")),
+    "error: grave": lambda: raising(
+        "cupy.RawModule.compile", RuntimeError("a.cu(1): warning: slight\na.cu(2): error: grave")
+    ),
     "failed its self-test": lambda: emulated_gpu(edit_source=miscounting),
 }
 

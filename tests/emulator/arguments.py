@@ -36,7 +36,7 @@ def _pointer(parameter, array):
 def _value(parameter, argument):
     if isinstance(argument, ndarray):
         raise MisuseError("a device array is given for a value")
-    if not isinstance(argument, int | float | np.generic | np.ndarray):
+    if not isinstance(argument, int | float | np.number | np.bool_ | np.ndarray):
         raise TypeError(f"Unsupported type {type(argument)}")
     value = np.asarray(argument)
     if value.size != 1:

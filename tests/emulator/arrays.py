@@ -58,6 +58,8 @@ class ndarray:
     def fill(self, value):
         self._check_is_here()
         self._gpu.check()
+        if value != 0 or not self.flags.c_contiguous:
+            raise MisuseError("CuPy would compile a kernel of its own for this fill")
         self._values.fill(value)
 
     def _check_twin(self, host):

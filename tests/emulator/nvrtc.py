@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass
 
 ARCHITECTURES = ("sm_75", "sm_80", "sm_86", "sm_89", "sm_90", "sm_120")
+_CUPY_ADDS = ("-ftz=true", "--device-as-default-execution-space")
 
 
 @dataclass(frozen=True)
@@ -20,8 +21,7 @@ class Report:
 
 def compile_report(source, arch, options=()):
     """Compile for an architecture such as "sm_86". Raise ValueError with the log on failure."""
-    # CuPy adds -ftz=true to every compilation.
-    log, ptx = _compile(source, [*options, "-ftz=true", f"-arch={arch}", "--ptxas-options=-v"])
+    log, ptx = _compile(source, [*options, *_CUPY_ADDS, f"-arch={arch}", "--ptxas-options=-v"])
 
     def figures(pattern):
         return [int(figure) for figure in re.findall(pattern, log)]

@@ -34,7 +34,7 @@ def scale(threads=32, **changes):
     return out
 
 
-@pytest.mark.parametrize("rules", [RULES, RULES[0]])
+@pytest.mark.parametrize("rules", [RULES, RULES.reshape(())])
 def test_structs_pass_by_value_and_as_bytes(rules):
     with emulated_gpu():
         assert scale(rules=rules).get().tolist() == [20, 30]

@@ -18,6 +18,10 @@ SOUND = {
         "int x = lane; for (int d = 16; d; d /= 2) x += __shfl_xor_sync(FULL, x, d); out[t] = x;",
         496,
     ),
+    "least": (
+        "out[t] = __reduce_min_sync(FULL, lane - 9) * i64(__reduce_min_sync(FULL, 5u - 2 * lane));",
+        -9,
+    ),
     "up": ("out[t] = __shfl_up_sync(FULL, -lane, 3);", -np.where(LANE < 3, LANE, LANE - 3)),
     "down": ("out[t] = __shfl_down_sync(FULL, lane, 3);", np.where(LANE > 28, LANE, LANE + 3)),
     "votes": (

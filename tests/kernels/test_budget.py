@@ -18,6 +18,7 @@ def test_the_kernels_keep_to_the_budget(architecture):
     report = compile_report(kernel_source(), architecture, OPTIONS)
     assert report.registers <= 80, report.log
     assert not report.uses_fp64
+    assert "warning" not in report.log
     if architecture == "sm_86":
         units = -(-(report.shared_bytes + RESERVED_BYTES_PER_BLOCK) // ALLOCATION_UNIT)
         blocks = SM_86_SHARED_BYTES // (units * ALLOCATION_UNIT)

@@ -2,6 +2,7 @@
 #pragma once
 #include "interface.h"
 
+#define __CUDA_ARCH__ 860
 #define __global__
 #define __device__
 #define __host__
@@ -40,6 +41,12 @@ inline T shuffle_by(const Site& site, unsigned mask, T value, int offset) {
     return shuffle(site, mask, value, 0 <= source && source < LANES ? source : lane());
 }
 
+template <class T>
+inline T reduce_min(const Site& site, unsigned mask, T value) {
+    static_assert(sizeof(T) == 4 && T(0.5) == 0, "only int and unsigned can be reduced");
+    return least(site, mask, value);
+}
+
 inline unsigned mask_or_full(unsigned mask = ~0u) { return mask; }
 
 }  // namespace emulator
@@ -62,6 +69,7 @@ inline unsigned mask_or_full(unsigned mask = ~0u) { return mask; }
 #define __ballot_sync(mask, ...) emulator::ballot(EMULATOR_SITE, mask, int(__VA_ARGS__))
 #define __any_sync(mask, ...) int(__ballot_sync(mask, __VA_ARGS__) != 0)
 #define __all_sync(mask, ...) int(__ballot_sync(mask, __VA_ARGS__) == ~0u)
+#define __reduce_min_sync(mask, value) emulator::reduce_min(EMULATOR_SITE, mask, +(value))
 #define __shfl_sync(mask, value, source) emulator::shuffle(EMULATOR_SITE, mask, +(value), source)
 #define __shfl_xor_sync(mask, value, bits) __shfl_sync(mask, value, emulator::lane() ^ (bits))
 #define __shfl_up_sync(mask, value, by) \

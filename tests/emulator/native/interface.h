@@ -16,6 +16,7 @@ struct Site {
 void sync_warp(const Site& site, unsigned mask);
 unsigned ballot(const Site& site, unsigned mask, bool vote);
 unsigned long long exchange(const Site& site, unsigned mask, unsigned long long bits, int source);
+long long least(const Site& site, unsigned mask, long long value);
 
 __attribute__((const)) unsigned thread_index();
 __attribute__((const)) unsigned block_index();

@@ -146,6 +146,13 @@ unsigned long long exchange(const Site& site, unsigned mask, unsigned long long 
     return values[source];
 }
 
+long long least(const Site& site, unsigned mask, long long value) {
+    auto& values = running->warp->values[running->warp->barriers % 2];
+    exchange(site, mask, value, 0);
+    for (const long long other : values) value = std::min(value, other);
+    return value;
+}
+
 // g++ -fsanitize-coverage=trace-pc calls this in each basic block.
 extern "C" void __sanitizer_cov_trace_pc() {
     if (!running) return;
