@@ -1,12 +1,11 @@
 """A plan as a table `route,stop,id`, one row a stop: ours for drivers, or a dispatcher's."""
 
-import csv
-import io
 import logging
 from collections.abc import Iterator
 from itertools import accumulate, groupby, pairwise
 from typing import NamedTuple
 
+from gpu_sa.io.csv_writing import Cell, table_text, unguarded
 from gpu_sa.io.nodes import DEPOT, Nodes
 from gpu_sa.io.source import Source, quoted
 from gpu_sa.io.table import Table
@@ -19,9 +18,6 @@ log = logging.getLogger(__name__)
 
 _KEYS = ("route", "stop", "id")
 _FIGURES = ("demand", "demand_low", "demand_high", "leg", "distance")
-_GUARD = "'"
-# What starts a formula, in ASCII and at full width, and the guard itself.
-_RISKY = "=+-@\uff1d\uff0b\uff0d\uff20" + _GUARD
 
 
 class _Visit(NamedTuple):
@@ -33,17 +29,12 @@ class _Visit(NamedTuple):
 def csv_text(plan: Plan) -> str:
     problem = plan.problem
     axes, places = _places(problem)
-    buffer = io.StringIO()
-    writer = csv.writer(buffer)
-    writer.writerow([*_KEYS, *axes, *_FIGURES])
+    rows: list[list[Cell]] = []
     for number, route in enumerate(node_routes(plan), 1):
-        rows = zip(route, _figures(problem, route), strict=True)
-        for stop, (node, figures) in enumerate(rows, 1):
-            id_ = _guarded(str(problem.ids[node - 1]))
-            writer.writerow([number, stop, id_, *map(show, [*places[node], *figures])])
-    text = buffer.getvalue()
-    # Excel needs the mark to see UTF-8; without accents it would only trouble scripts.
-    return text if text.isascii() else f"\ufeff{text}"
+        visits = zip(route, _figures(problem, route), strict=True)
+        for stop, (node, figures) in enumerate(visits, 1):
+            rows.append([number, stop, str(problem.ids[node - 1]), *places[node], *figures])
+    return table_text([*_KEYS, *axes, *_FIGURES], rows)
 
 
 def read_table_plan(source: Source, nodes: Nodes) -> list[list[Id]]:
@@ -79,13 +70,8 @@ def _figures(problem: Problem, route: list[int]) -> Iterator[list[float]]:
         yield [float(problem.stated[node - 1]), *bounds, round(leg, 6), round(driven, 6)]
 
 
-def _guarded(text: str) -> str:
-    """A spreadsheet takes a cell that begins with an apostrophe for text."""
-    return _GUARD + text if not text or text[0] in _RISKY or text[0].isspace() else text
-
-
 def _id(cell: str, nodes: Nodes) -> Id:
-    text = cell[1:] if _guarded(cell[1:]) == cell else cell
+    text = unguarded(cell)
     node = nodes.find(text)
     return text.strip() if node is None else nodes.ids[node]
 
