@@ -2,7 +2,7 @@
 
 from typing import TypeAlias
 
-from gpu_sa.analysis.results import Sensitivity, Sweep
+from gpu_sa.analysis.results import Replay, Sensitivity, Sweep
 from gpu_sa.model.plan import Plan
 
 Outcome: TypeAlias = Plan | Sweep | Sensitivity
@@ -25,3 +25,8 @@ def references(sweep: Sweep) -> dict[str, Plan]:
         "Trusting the stated demands": sweep.trusting,
     }
     return {title: plan for title, plan in plans.items() if plan and plan.cost is not None}
+
+
+def above_promise(replay: Replay) -> bool:
+    """The margin is for the noise in a promise, which is 1 - belief in floating point."""
+    return replay.overflows > (replay.promised + 1e-12) * replay.days

@@ -16,7 +16,7 @@ from gpu_sa.model.problem import Problem
 from gpu_sa.model.rules import load_rules
 from gpu_sa.report import curves, wording
 from gpu_sa.report.charts import draw_convergence, draw_spread, draw_sweep
-from gpu_sa.report.outcome import Outcome, baseline, has_plan, references
+from gpu_sa.report.outcome import Outcome, above_promise, baseline, has_plan, references
 from gpu_sa.report.route_map import draw_map, whom_to_call
 from gpu_sa.report.style import render, route_colour
 from gpu_sa.version import VERSION
@@ -39,7 +39,7 @@ def page(outcome: Outcome) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    filters = (wording.amount, wording.counted, wording.risk, wording.safety, show)
+    filters = (wording.amount, wording.counted, wording.risk, wording.safety, show, above_promise)
     templates.filters |= {function.__name__: function for function in filters}
     if isinstance(outcome, Sweep):
         name, problem, content = "sweep.html", outcome.problem, _sweep_content(outcome)
@@ -70,6 +70,7 @@ def _plan_content(outcome: Plan | Sensitivity) -> dict[str, Any]:
     return {
         "plan": plan,
         "rows": _rows(plan),
+        "partial_days_note": wording.PARTIAL_DAYS,
         "box": (curves.WIDTH, curves.HEIGHT),
         "map": _linked(_inline(draw_map, outcome)) if has_plan(plan) else None,
         "sensitivity": sensitivity,

@@ -5,6 +5,11 @@ from typing import SupportsFloat
 
 from gpu_sa.model.problem import Problem
 
+PARTIAL_DAYS = (
+    "A partial day lacks a row for one of the route's stops, and is counted apart: "
+    "it overflows if the recorded orders alone do."
+)
+
 
 def amount(value: SupportsFloat) -> str:
     number = float(value)

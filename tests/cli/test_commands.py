@@ -33,7 +33,19 @@ def test_evaluate_replays_recorded_days(cli):
     Path("days.csv").write_text("\n".join(["day,node,demand", *rows]))
     ending = cli("evaluate cases/clean.vrp plan.sol --actual days.csv")
     assert "1 4 1 25% 0% 2 4 0 0% 0%" in ending.prose
+    assert "More overflows than promised: route 1." in ending.prose
+    assert "partial" not in ending.out
     assert cli("evaluate cases/clean.vrp plan.sol --actual days.csv -o days.csv").status == 2
+
+
+def test_evaluate_shows_the_days_that_lack_a_stop(cli):
+    Path("plan.sol").write_text("Route #1: 1 2\nRoute #2: 3 4\n")
+    Path("days.csv").write_text("day,node,demand\nMon,2,11\nTue,2,1\n")
+    ending = cli("evaluate cases/clean.vrp plan.sol --actual days.csv -o plan.html")
+    assert "1 0 0 - 0% 1 of 2" in ending.prose
+    html = Path("plan.html").read_text(encoding="utf-8")
+    assert "1 of 2 partial days" in html
+    assert "(0%)" not in html
 
 
 def test_evaluate_names_every_broken_rule(cli):

@@ -5,9 +5,11 @@ from math import nextafter
 import numpy as np
 import pytest
 
+from gpu_sa.analysis.results import Replay
 from gpu_sa.model.check import check_plan
 from gpu_sa.model.problem import Problem
 from gpu_sa.report.curves import HEIGHT, WIDTH, route_chart
+from gpu_sa.report.outcome import above_promise
 from gpu_sa.report.page import page
 from gpu_sa.report.wording import risk, safety
 from tests.report import outcomes
@@ -71,3 +73,7 @@ def test_each_route_has_a_line_a_row_and_a_chart(routes, stops):
         assert re.findall(pattern, html) == numbers
     for link in re.findall(r'<a class="line".*?</a>', html, re.DOTALL):
         assert len(re.findall("<g[ >]", link)) == link.count("</g>")
+
+
+def test_overflowing_just_as_often_as_promised_is_not_marked():
+    assert [above_promise(Replay(10, count, 1 - 0.9)) for count in (1, 2)] == [False, True]
