@@ -3,15 +3,17 @@
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.path import Path
-from matplotlib.text import Annotation
 from matplotlib.transforms import Bbox
 
 from gpu_sa.model.distances import Floats
 
 _SIDES = ((1, 0), (-1, 0), (0, 1), (0, -1), (0.7, 0.7), (-0.7, 0.7), (0.7, -0.7), (-0.7, -0.7))
+_POINTS_PER_INCH = 72
 _DOT_PIXELS = 9
+_MARGIN_PIXELS = 3  # Names that touch read as one.
 
 
 class _Clashes(NamedTuple):
@@ -39,12 +41,19 @@ class Labels:
         note = self._axes.annotate(
             text, (point[0], point[1]), (0, 0), textcoords="offset points", zorder=8, **style
         )
-        clashes = [self._clashes(_moved(note, side, gap)) for side in _SIDES]
-        best = min(clashes)
-        if always or not (best.outside or best.hidden):
-            self._taken.append(_moved(note, _SIDES[clashes.index(best)], gap))
-        else:
+        size = np.array(note.get_window_extent().size)  # Measuring is slow, so it is done once.
+        anchor = self._axes.transData.transform(point)
+        reach = gap * self._axes.figure.dpi / _POINTS_PER_INCH
+        boxes = {side: _beside(anchor, np.array(side), reach, size) for side in _SIDES}
+        clashes = {side: self._clashes(box) for side, box in boxes.items()}
+        right, up = best = min(clashes, key=clashes.__getitem__)
+        if not always and (clashes[best].outside or clashes[best].hidden):
             note.remove()
+            return
+        self._taken.append(boxes[best])
+        note.set_position((right * gap, up * gap))
+        note.set_horizontalalignment("left" if right > 0 else "right" if right < 0 else "center")
+        note.set_verticalalignment("bottom" if up > 0 else "top" if up < 0 else "center")
 
     def _clashes(self, box: Bbox) -> _Clashes:
         return _Clashes(
@@ -54,9 +63,7 @@ class Labels:
         )
 
 
-def _moved(note: Annotation, side: Iterable[float], gap: float) -> Bbox:
-    right, up = side
-    note.set_position((right * gap, up * gap))
-    note.set_horizontalalignment("left" if right > 0 else "right" if right < 0 else "center")
-    note.set_verticalalignment("bottom" if up > 0 else "top" if up < 0 else "center")
-    return note.get_window_extent()
+def _beside(anchor: Floats, side: Floats, reach: float, size: Floats) -> Bbox:
+    """The room that a label takes on one side of its anchor, in pixels."""
+    corner = anchor + side * reach + (np.sign(side) - 1) * size / 2
+    return Bbox([corner, corner + size]).padded(_MARGIN_PIXELS, 0)
