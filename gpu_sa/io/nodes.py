@@ -6,6 +6,7 @@ import unicodedata
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 
+from gpu_sa.io.code_pages import other_readings
 from gpu_sa.io.source import quoted, some
 from gpu_sa.io.table import Table
 from gpu_sa.model.problem import Id
@@ -35,17 +36,22 @@ class Nodes:
         return node if node is not None and isinstance(self.ids[node], int) else None
 
     def lookalike(self, cell: str) -> Id | None:
-        """The id that a spreadsheet or a typist may have turned into `cell`."""
-        node = self._loosely.get(_loose(tidy(cell)))
-        return None if node is None else self.ids[node]
+        """The id that a spreadsheet, a typist or a wrong code page may have turned into `cell`."""
+        for text in (cell, *other_readings(cell)):
+            if (node := self._loosely.get(_loose(tidy(text)))) is not None:
+                return self.ids[node]
+        return None
 
     def unknown(self, cell: str) -> str:
         """Why `cell` names nobody."""
         if not cell.strip():
             return "the id is missing"
-        similar = self.lookalike(cell)
-        hint = "" if similar is None else f" (ids are text, so it is not {quoted(similar)})"
-        return f"{quoted(cell.strip())} is no customer of the instance{hint}"
+        cause = f"{quoted(cell.strip())} is no customer of the instance"
+        if (similar := self.lookalike(cell)) is None:
+            return cause
+        if _loose(tidy(cell)) == _loose(tidy(str(similar))):
+            return f"{cause} (ids are text, so it is not {quoted(similar)})"
+        return f"{cause} (it is {quoted(similar)} in another code page: save both files as UTF-8)"
 
     @cached_property
     def _tidied(self) -> dict[str, int]:
@@ -72,10 +78,15 @@ def customer_rows(
     """
     table.report_rivals("id")  # In an export of orders, `id` may well be the order's own.
     found = {cell: nodes.find(cell) for cell in dict.fromkeys(table["id"])}
+    refused = {
+        cell
+        for cell, node in found.items()
+        if node is None and (not cell.strip() or nodes.lookalike(cell) is not None)
+    }
     for (line, cells), cell in zip(table.rows(*columns), table["id"], strict=True):
         if node := found[cell]:
             yield line, node, cells
-        elif node is None and (not cell.strip() or nodes.lookalike(cell) is not None):
+        elif cell in refused:
             raise table.source.error(nodes.unknown(cell), line)
     strangers = [cell.strip() for cell, node in found.items() if not node]
     if len(strangers) == len(found):

@@ -13,6 +13,7 @@ from itertools import islice
 from pathlib import Path
 from typing import TypeAlias
 
+from gpu_sa.io.code_pages import likely_code_page
 from gpu_sa.model.arguments import check_path
 from gpu_sa.model.errors import InputError
 from gpu_sa.model.limits import MAX_FILE_BYTES
@@ -98,7 +99,7 @@ class Source:
 
     def _decoded_by_code_page(self) -> str:
         """No file says which code page it is in, so the user is shown what the guess gives."""
-        page = locale.getencoding() if sys.platform == "win32" else _likely_code_page(self.data)
+        page = locale.getencoding() if sys.platform == "win32" else likely_code_page(self.data)
         text = self.data.decode(page, errors="backslashreplace")
         if "\0" not in text:
             accented = re.search(r"\w{0,20}[^\0-\x7f]\w{0,20}", text)
@@ -126,12 +127,6 @@ def quoted(item: object, width: int = 60) -> str:
     """A user's value in a message: short, and with control characters spelled out."""
     text = repr(item)
     return text if len(text) <= width else f"{text[:width]}..."
-
-
-def _likely_code_page(data: bytes) -> str:
-    """Western text has an accent here and there, where Cyrillic has whole words beyond ASCII."""
-    runs = re.findall(rb"[\xc0-\xff]+", data[:100_000])
-    return "cp1251" if sum(map(len, runs)) > 2 * len(runs) else "cp1252"
 
 
 def _evident_encoding(data: bytes) -> str | None:

@@ -148,6 +148,12 @@ class Table:
             )
         except InputError:
             return False
+        if max(parts) < last != sum(parts):
+            log.warning(
+                "%s, line %d: this looks like a row of totals, but is not the sum of the rows "
+                "above, so it is kept. Delete it if it is a total.",
+                *(self.source, self.lines[-1]),
+            )
         return max(parts) < last == sum(parts)
 
     def _numeric_cells(self) -> Iterator[str]:

@@ -82,9 +82,37 @@ def test_a_guessed_code_page_is_reported(save, caplog):
     assert "'Café'" in caplog.text
 
 
-def test_cyrillic_code_page(save):
-    text = CUSTOMERS.replace("Café", "Булочная")
-    assert read(save(text.encode("cp1251")), capacity=10).ids[0] == "Булочная"
+@pytest.mark.parametrize(
+    ("name", "page"),
+    [
+        ("Crêperie à Noël", "cp1252"),
+        ("Søren på Næs", "cp1252"),
+        ("Größe Süd", "cp1252"),
+        ("Łódź Żabka", "cp1250"),
+        ("Dvořák Plzeň", "cp1250"),
+        ("Győri Fűszer", "cp1250"),
+        ("Muğla Çarşısı", "cp1254"),  # noqa: RUF001
+        ("Rīga Ķekava Cēsis", "cp1257"),
+        ("Булочная", "cp1251"),
+        ("Φούρνος Αθήνας", "cp1253"),
+    ],
+)
+def test_code_pages(save, monkeypatch, name, page):
+    monkeypatch.setattr("sys.platform", "linux")
+    assert read(save(CUSTOMERS.replace("Café", name).encode(page)), capacity=10).ids[0] == name
+
+
+def test_orders_are_not_lost_to_a_wrong_guess_of_the_code_page(save):
+    customers = save(CUSTOMERS.replace("Café", "Poreč"))
+    history = save("node,demand\n007,1\nPoreč,9\n".encode("cp1250"), "orders.csv")
+    with pytest.raises(InputError, match=r"line 3: 'Poreè' .* 'Poreč' in another code page"):
+        read(customers, capacity=10, history=history)
+
+
+def test_a_stale_total_is_pointed_out(save, caplog):
+    with pytest.raises(InputError, match="line 5: x is missing"):
+        read(save(CUSTOMERS + "Total,,,1300"), capacity=10)
+    assert "line 5: this looks like a row of totals" in caplog.text
 
 
 @pytest.mark.parametrize(("row", "customers"), [("Total,,,1204.5", 2), ("Total,1,1,7", 3)])
