@@ -11,7 +11,8 @@ T = TypeVar("T")
 
 
 def wrong(name: str, expected: str, value: object) -> InputError:
-    return InputError(f"{name} must be {expected}, not {' '.join(brief(value).split())}")
+    shown = f"this {type(value).__name__}" if getattr(value, "ndim", 0) else brief(value)
+    return InputError(f"{name} must be {expected}, not {shown}")
 
 
 def listed(values: Iterable[T], name: str, expected: str = "a list or an array") -> list[T]:
@@ -19,7 +20,8 @@ def listed(values: Iterable[T], name: str, expected: str = "a list or an array")
     if isinstance(values, str | bytes | Mapping | set | frozenset) or hasattr(values, "columns"):
         raise wrong(name, expected, values)
     try:
-        items = iter(values)
+        # A pandas column would widen a float32 of 0.1 to 0.10000000149.
+        items = iter(values.to_numpy() if hasattr(values, "to_numpy") else values)
     except TypeError:
         raise wrong(name, expected, values) from None
     return list(items)

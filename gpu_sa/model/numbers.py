@@ -15,7 +15,7 @@ def exact(value: Number, name: str) -> Fraction:
     if isinstance(value, Fraction):
         return value
     try:
-        decimal = Decimal(str(value))
+        decimal = Decimal(value if type(value) is int else str(value))
     except (InvalidOperation, ValueError):
         raise InputError(f"{name} must be a number, not {value!r}") from None
     if not decimal.is_finite():

@@ -86,7 +86,7 @@ class Result(Plan):
 
     best_chains: tuple[Chain, ...] = ()
     run: Run
-    settings: Mapping[str, Any] = field(default_factory=dict, repr=False)
+    settings: Mapping[str, Any] = field(default_factory=dict, repr=False, hash=False)
 
 
 def cost_of(plan: Plan | None) -> float:

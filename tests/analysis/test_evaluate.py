@@ -12,7 +12,7 @@ SQUARE = [(0, 0), (0, 3), (4, 3), (4, 0)]
 
 
 def three_customers(demands=(4, 5, 6), capacity=10, **options):
-    return Problem(demands, capacity, coordinates=SQUARE, ids="abc", **options)
+    return Problem(demands, capacity, coordinates=SQUARE, ids=list("abc"), **options)
 
 
 def days_file(folder, days, name="days.csv"):

@@ -3,6 +3,7 @@ import pytest
 import gpu_sa
 from gpu_sa import BackendError, InputError, evaluate, sweep
 from gpu_sa.analysis import budget
+from gpu_sa.engine import compilation
 from tests.oracles import brute_force_optimum, random_problem
 
 QUICK = {"backend": "cpu", "chains": 2, "iterations": 300}
@@ -121,3 +122,16 @@ def test_a_back_end_that_cannot_open_is_an_error_but_ctrl_c_is_not(monkeypatch):
     assert sweep(random_problem(0), "capacity", [30]).interrupted
     with pytest.raises(BackendError):
         sweep(random_problem(0), "capacity", [30])
+
+
+def test_a_slow_first_search_does_not_cost_the_other_points_theirs(monkeypatch, caplog):
+    search, loading = budget.search, iter([80])
+
+    def slow_at_first(*arguments):
+        monkeypatch.setattr(compilation, "_seconds", compilation._seconds - next(loading, 0))
+        return search(*arguments)
+
+    monkeypatch.setattr(budget, "search", slow_at_first)
+    curve = sweep(random_problem(0), "capacity", [30, 40, 50], time_limit=110, **QUICK)
+    assert curve.trusting
+    assert "ended before" not in caplog.text

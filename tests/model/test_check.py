@@ -39,7 +39,7 @@ def test_plans_match_the_enumeration(seed, kind):
 
 def test_figures_of_a_plan():
     demand = Demand([(4, 5, 0.9), (3, 12, 0.1)])
-    problem = in_a_row([demand, 2, demand], 10, ids="abc", service_time=7)
+    problem = in_a_row([demand, 2, demand], 10, ids=list("abc"), service_time=7)
     plan = check_plan(problem, [[2, 1], [], [3]])
     assert [(r.stops, r.distance, r.load) for r in plan.routes] == [
         (("b", "a"), 40, (5, 14)),
@@ -50,7 +50,7 @@ def test_figures_of_a_plan():
 
 
 def test_every_broken_rule_is_named():
-    problem = in_a_row([6, 6, 1], 10, ids="abc", vehicles=1, max_length=41, service_time=1)
+    problem = in_a_row([6, 6, 1], 10, ids=list("abc"), vehicles=1, max_length=41, service_time=1)
     assert check_plan(problem, [[1, 2], [1]]).violations == (
         "no route visits customer c",
         "the plan visits customer a more than once",

@@ -1,12 +1,16 @@
 """Options, starting plans, interruption and what a result reports."""
 
 import logging
+from dataclasses import replace
+from unittest.mock import Mock
 
 import pytest
 
-from gpu_sa import InputError
+from gpu_sa import InputError, solve
 from gpu_sa.cpu import backend
+from gpu_sa.model import check
 from gpu_sa.model.plan import node_routes
+from gpu_sa.solver import best
 from tests.engine.scenarios import town
 from tests.solver.solving import quick
 
@@ -121,3 +125,19 @@ class TestInitial:
         result = quick(PROBLEM.replace(**change), initial=good, iterations=0)
         assert result.status == "feasible"
         assert node_routes(result) != node_routes(good)
+
+
+def test_only_the_plan_that_is_returned_gets_its_figures(monkeypatch):
+    spy = Mock(wraps=check._checked_route)
+    monkeypatch.setattr(check, "_checked_route", spy)
+    result = solve(PROBLEM, backend="cpu", chains=2, iterations=500)
+    assert spy.call_count == len(result.routes)
+
+
+def test_a_proved_plan_is_not_lost_when_the_time_for_its_proof_has_run_out(monkeypatch):
+    def hurried(problem, routes, deadline=None):
+        plan = check.check_plan(problem, routes)
+        return plan if deadline is None else replace(plan, status="violated")
+
+    monkeypatch.setattr(best, "check_plan", hurried)
+    assert quick(PROBLEM, time_limit=100).status == "feasible"

@@ -1,0 +1,196 @@
+"""What a release promises. It may grow, but nothing here may be renamed, reordered or removed."""
+
+import ast
+import dataclasses
+import inspect
+import json
+from operator import attrgetter
+from pathlib import Path
+
+import pytest
+
+import gpu_sa
+from gpu_sa.analysis import results
+from gpu_sa.cli.main import run
+from gpu_sa.engine.compilation import now
+from gpu_sa.model import plan
+from gpu_sa.solver import doctor
+
+SEARCH = (
+    "backend='auto', chains=None, iterations=None, time_limit=None, cooperate=None, seed=0, "
+    "threads=None"
+)
+SIGNATURES = {
+    "read": "path, *, alpha=None, gamma=None, demands=None, history=None, headroom=None, beta=0.1, "
+    "beta_pl=None, capacity=None, vehicles=None, max_length=None, service_time=None, matrix=None, "
+    "round=None",
+    "solve": f"problem, *, {SEARCH}, top=5, initial=None, cluster=None, checkpoint=None, "
+    "progress=None",
+    "evaluate": "problem, plan, *, actual=None",
+    "sweep": f"problem, over, values, *, {SEARCH}, cluster=None, initial=None, progress=None",
+    "sensitivity": f"problem, confirm=3, *, {SEARCH}, cluster=None, initial=None, progress=None",
+    "write": "outcome, path",
+    "Problem": "demands, capacity, *, coordinates=None, matrix=None, metric='euclidean', "
+    "round='none', ids=None, depot='depot', stated=None, alpha=None, gamma=None, beta=0.1, "
+    "beta_pl=None, vehicles=None, max_length=None, service_time=0, name='problem'",
+    "Problem.replace": "self, **changes",
+    "Demand": "focals",
+    "Demand.exact": "value",
+    "Demand.interval": "low, high",
+    "Demand.distribution": "probabilities",
+    "Demand.history": "orders, headroom=0.25",
+}
+PLAN_FIELDS = "problem status routes cost distance belief plausibility violations reason"
+REPLAY = "days overflows promised partial_days partial_overflows"
+RUN = "backend chains iterations search_seconds interrupted error"
+ROUTE = "stops distance load belief plausibility"
+FIELDS = {
+    plan.Route: ROUTE,
+    plan.Plan: PLAN_FIELDS,
+    plan.Result: f"{PLAN_FIELDS} best_chains run settings",
+    plan.Chain: "chain cost vehicles",
+    plan.Run: f"{RUN} costs convergence",  # The last two only serve the report.
+    results.Evaluation: f"{PLAN_FIELDS} replays",
+    results.Replay: REPLAY,
+    results.Sweep: "problem over points trusting worst_case interrupted error",
+    results.Point: "value plan reason",
+    results.Sensitivity: "plan customers confirm interrupted error",
+    results.Saving: "id saving plan",
+    results.Confirmation: "ids saving plan",
+}
+
+
+def keys(**sections):
+    """Paths such as `routes.stops`. The section `top` is the document itself."""
+    return {
+        key if section == "top" else f"{section}.{key}"
+        for section, names in sections.items()
+        for key in names.split()
+    }
+
+
+def under(section, paths):
+    return {section, *(f"{section}.{path}" for path in paths)}
+
+
+PLAN = keys(
+    top="format_version status cost distance belief plausibility routes settings",
+    routes=ROUTE,
+    settings="alpha gamma beta beta_pl capacity vehicles max_length service_time round demands "
+    "history headroom matrix",
+)
+RESULT = PLAN | keys(
+    top="best_chains run",
+    best_chains="chain cost vehicles",
+    run=RUN,
+    settings="backend chains iterations time_limit cooperate seed threads top cluster initial "
+    "checkpoint",
+)
+NO_RESULT = {path for path in RESULT if not path.startswith(("routes.", "best_chains."))}
+ANALYSIS = keys(top="format_version interrupted error")
+TOWN = "town.csv --alpha 0.8 --gamma 0.1 --capacity"
+QUICK = "--chains 2 --iterations 20"
+DOCUMENTS = {
+    f"solve {TOWN} 10 {QUICK}": RESULT,
+    f"solve {TOWN} 1": NO_RESULT | {"reason"},
+    f"evaluate {TOWN} 10 plan.sol": PLAN,
+    f"evaluate {TOWN} 5 plan.sol --actual days.csv": PLAN
+    | {"violations"}
+    | under("routes.actual", REPLAY.split()),
+    f"sweep {TOWN} 10 --over capacity --values 1,10 {QUICK}": ANALYSIS
+    | keys(top="over points", points="value reason")
+    | under("points.plan", PLAN)
+    | under("trusting", PLAN)
+    | under("worst_case", PLAN),
+    f"sensitivity {TOWN} 10 --confirm 1 {QUICK}": ANALYSIS
+    | keys(top="customers confirm", customers="id saving", confirm="ids saving")
+    | under("plan", PLAN)
+    | under("confirm.plan", PLAN),
+    f"bench {TOWN} 10 {QUICK}": keys(
+        top="format_version instances no_gpu compile_seconds interrupted error",
+        instances="name customers chains iterations agree reason",
+    )
+    | under(
+        "instances.trials",
+        keys(top="backend description seconds moves_per_second speed_up cost"),
+    ),
+}
+
+
+def paths(value):
+    if isinstance(value, list):
+        return set().union(*map(paths, value))
+    if isinstance(value, dict):
+        return set().union(*(under(key, paths(inner)) for key, inner in value.items()))
+    return set()
+
+
+@pytest.fixture
+def printed(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    Path("town.csv").write_text("id,x,y,demand\ndepot,0,0,0\na,3,4,4\nb,6,8,5\n")
+    Path("days.csv").write_text("day,node,demand\n1,a,4\n1,b,5\n")
+    Path("plan.sol").write_text("Route #1: 1 2\n")
+
+    def document(line):
+        run([*line.split(), "--json"], started=now())
+        return json.loads(capsys.readouterr().out)
+
+    return document
+
+
+def test_names():
+    assert set(gpu_sa.__all__) == {
+        *("read", "solve", "evaluate", "sweep", "sensitivity", "write", "Problem", "Demand"),
+        *("Plan", "Route", "Result", "Evaluation", "Sweep", "Sensitivity"),
+        *("Error", "InputError", "BackendError", "__version__"),
+    }
+    assert gpu_sa.InputError.__bases__ == (gpu_sa.Error, ValueError)
+    assert gpu_sa.BackendError.__bases__ == (gpu_sa.Error, RuntimeError)
+
+
+@pytest.mark.parametrize("name", sorted(set(gpu_sa.__all__) - {"__version__"}))
+def test_each_name_has_a_docstring_and_type_checkers_see_it(name):
+    value = getattr(gpu_sa, name)
+    assert ast.get_docstring(ast.parse(inspect.getsource(value)).body[0])
+    assert (value.__module__, name) in {
+        (node.module, alias.name)
+        for node in ast.walk(ast.parse(inspect.getsource(gpu_sa)))
+        if isinstance(node, ast.ImportFrom)
+        for alias in node.names
+    }
+
+
+@pytest.mark.parametrize("name", SIGNATURES)
+def test_signatures(name):
+    signature = inspect.signature(attrgetter(name)(gpu_sa))
+    bare = [each.replace(annotation=each.empty) for each in signature.parameters.values()]
+    assert str(inspect.Signature(bare)) == f"({SIGNATURES[name]})"
+
+
+@pytest.mark.parametrize("kind", FIELDS)
+def test_fields(kind):
+    assert [field.name for field in dataclasses.fields(kind)] == FIELDS[kind].split()
+
+
+def test_attributes_of_a_problem():
+    problem = gpu_sa.Problem([4], 10, matrix=[[0, 1], [1, 0]])
+    arguments = inspect.signature(gpu_sa.Problem).parameters
+    missing = {name for name in arguments if not hasattr(problem, name)}
+    assert missing == {"coordinates", "matrix", "metric", "round"}
+    assert problem.demands[0].focals == ((4, 4, 1),)
+
+
+@pytest.mark.parametrize("line", DOCUMENTS)
+def test_json_keys(line, printed):
+    assert paths(printed(line)) == DOCUMENTS[line]
+
+
+def test_json_keys_of_doctor(printed, monkeypatch):
+    monkeypatch.setattr(doctor, "_cluster", lambda: doctor.Finding("cluster", "missing", ""))
+    found = paths(printed("doctor"))
+    optional = {path for path in found if path.startswith("versions.")}
+    assert optional >= keys(versions="gpu-sa python numpy numba")
+    assert found - optional == keys(
+        top="format_version versions backends auto", backends="name status details"
+    )
