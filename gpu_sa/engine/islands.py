@@ -25,7 +25,7 @@ class Layout:
     chains: int
     islands: int
     parts: int = 1  # The groups into which each island's plan is split.
-    selects: bool = False  # Whether poor islands are replaced by good ones.
+    cooperative: bool = False  # Whether poor islands are replaced by good ones.
 
 
 class Islands:

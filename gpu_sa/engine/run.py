@@ -75,7 +75,7 @@ def _run_rounds(
         batch = replace(
             batch,
             seed=int(random.randint(2**63, dtype=np.uint64)),
-            temperature=temperature(encoding, layout, total, schedule.heat, min(stage, 1)),
+            temperature=temperature(encoding, layout, total, schedule.warm, min(stage, 1)),
             moves=moves,
             seconds=seconds,
         )
@@ -86,7 +86,7 @@ def _run_rounds(
         course.moves += int(outcome.scores["moves"].sum())
         course.seconds = now() - began
         course.progress = _progress(schedule, rounds, schedule.done + course.seconds / span)
-        islands.select(replaced_share(layout, course.progress), random)
+        islands.select(replaced_share(layout), random)
         if math.isfinite(cost := islands.best_cost()):
             course.convergence.append((course.seconds, cost))
         if watch:

@@ -18,6 +18,9 @@ _GROUP_ROUTES = 4
 _SPLIT_FROM_CUSTOMERS = 250
 _TEAMS_FROM_CUSTOMERS = 400
 _COOPERATE_FROM_CUSTOMERS = 250
+_ROUND_TRIP_SHARE = 0.025
+_COLDEST = 0.02
+_EFFORT_TO_MELT = {False: 150, True: 10_000}  # Moves a customer, from a cold or a warm start.
 
 
 @dataclass(frozen=True)
@@ -27,7 +30,7 @@ class Schedule:
     iterations: int | None
     deadline: float = math.inf  # On the clock of `compilation.now`.
     seed: int = 0
-    heat: float = 1  # Below 1, more of the starting plan survives.
+    warm: bool = False  # Whether the starting plan is a good one already.
     done: float = 0  # The share of the moves, time and cooling that an earlier search has spent.
 
     @property
@@ -60,19 +63,28 @@ def layout_for(customers: int, routes: int, chains: int, cooperate: bool) -> Lay
     parts = max(min(wanted, routes // _GROUP_ROUTES, chains), 1)
     team = math.ceil((customers / _TEAMS_FROM_CUSTOMERS) ** 4)
     islands = max(chains // (team * parts), 1)
-    return Layout(chains, islands, parts, selects=islands > 1)
+    return Layout(chains, islands, parts, cooperative=True)
 
 
 def temperature(
-    encoding: Encoding, layout: Layout, moves: float, heat: float, progress: float
+    encoding: Encoding, layout: Layout, moves: float, warm: bool, progress: float
 ) -> float:
     """Geometric cooling, for a search in which each chain makes `moves` moves."""
+    spacing = encoding.spacing
+    # Far from the depot it pays to reshape whole routes, which takes more heat than moving stops.
+    hottest = spacing + min(encoding.round_trip * _ROUND_TRIP_SHARE, 5 * spacing)
+    coldest = spacing * _COLDEST
+    # Melt no more of the starting plan than there are moves to rebuild.
     effort = moves * layout.parts / encoding.instance.customers
-    hottest = heat * min(0.7, 0.02 * math.sqrt(effort) + 0.02)
-    coldest = min(0.007, hottest)
-    return float(encoding.spacing * hottest * (coldest / hottest) ** progress)
+    hottest = max(hottest * min(math.sqrt(effort / _EFFORT_TO_MELT[warm]), 1), coldest)
+    # Picking the best of several chains cools a search by itself.
+    rivals = layout.chains / layout.parts if layout.cooperative else 1
+    return float((1 + 0.15 * math.log2(rivals)) * hottest * (coldest / hottest) ** progress)
 
 
-def replaced_share(layout: Layout, progress: float) -> float:
+def replaced_share(layout: Layout) -> float:
     """The share of islands that a round replaces by better ones."""
-    return 0.06 if layout.selects else 0
+    if not layout.cooperative:
+        return 0
+    has_teams = layout.chains >= 2 * layout.islands * layout.parts
+    return 0.05 if has_teams else 0.12

@@ -25,7 +25,6 @@ from gpu_sa.solver.repair import Repaired, repair
 
 Watch = Callable[[Course, Islands], None]
 
-_WARM_HEAT = 0.5
 _MAX_PLAN_NODES = 2**28  # Over all chains. The host holds a few copies, at 4 bytes a node.
 _RESERVE_MARGIN, _RESERVE_SECONDS = 1.5, 0.02
 
@@ -51,7 +50,7 @@ def search(
         until = now() + schedule.DEFAULT_SECONDS
     options = _resolved(options, backend, encoding, timed=deadline < math.inf)
     islands = _islands(encoding, start.plan.routes, options)
-    cooling = schedule.Schedule(options.iterations, until, options.seed, start.heat, start.done)
+    cooling = schedule.Schedule(options.iterations, until, options.seed, start.warm, start.done)
     course = run(backend, islands, cooling, watch and (lambda course: watch(course, islands)))
     try:
         best = best_of(islands, start.plan, options.top, now() if course.interrupted else deadline)
@@ -75,7 +74,7 @@ class _Start(NamedTuple):
     """`done` is the share of the cooling that is over; `reserve` the seconds for the last check."""
 
     plan: Repaired
-    heat: float
+    warm: bool
     done: float
     reserve: float
 
@@ -84,9 +83,9 @@ def _start(
     encoding: Encoding, initial: NodeRoutes | None, checkpoint: Checkpoint | None, deadline: float
 ) -> _Start:
     saved = checkpoint.saved if checkpoint else None
-    heat, done = 1 if initial is None else _WARM_HEAT, saved.progress if saved else 0
+    warm, done = initial is not None, saved.progress if saved else 0
     if done == 1:  # Nothing is left of that search, so a new one begins from its plan.
-        heat, done = _WARM_HEAT, 0
+        warm, done = True, 0
     routes = saved.routes if saved else initial
     if routes is None:
         routes = savings_routes(encoding)
@@ -99,7 +98,7 @@ def _start(
     seconds = now() - began
     if not checkpoint and now() < deadline < math.inf:
         seconds += seconds_for_figures(encoding.problem, plan.routes)
-    return _Start(plan, heat, done, _RESERVE_MARGIN * seconds + _RESERVE_SECONDS)
+    return _Start(plan, warm, done, _RESERVE_MARGIN * seconds + _RESERVE_SECONDS)
 
 
 def _resolved(options: Options, backend: Backend, encoding: Encoding, timed: bool) -> Options:

@@ -68,7 +68,8 @@ def anneal_variants(
     moves = effort.iterations
     if moves is None:
         moves = min(default_iterations(encoding, 1) // _SHARE_OF_SOLVE, _MOST_DEFAULT_MOVES)
-    course = run(backend, islands, _Brief(moves * effort.boost, effort.deadline, effort.seed))
+    schedule = _Brief(moves * effort.boost, effort.deadline, effort.seed, warm=True)
+    course = run(backend, islands, schedule)
     complete = set(islands.ranking().tolist())
     return [islands.best_routes(i) if i in complete else None for i in range(len(variants))], course
 
