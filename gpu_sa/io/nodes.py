@@ -32,13 +32,13 @@ class Nodes:
         if text.casefold() == "depot":
             return DEPOT
         # The nodes of a VRPLIB file are numbers, so 02 and 2.0 are node 2.
-        node = self._loosely.get(_loose(text))
+        node = self._loosely.get(loose(text))
         return node if node is not None and isinstance(self.ids[node], int) else None
 
     def lookalike(self, cell: str) -> Id | None:
         """The id that a spreadsheet, a typist or a wrong code page may have turned into `cell`."""
         for text in (cell, *other_readings(cell)):
-            if (node := self._loosely.get(_loose(tidy(text)))) is not None:
+            if (node := self._loosely.get(loose(tidy(text)))) is not None:
                 return self.ids[node]
         return None
 
@@ -49,7 +49,7 @@ class Nodes:
         cause = f"{quoted(cell.strip())} is no customer of the instance"
         if (similar := self.lookalike(cell)) is None:
             return cause
-        if _loose(tidy(cell)) == _loose(tidy(str(similar))):
+        if loose(tidy(cell)) == loose(tidy(str(similar))):
             return f"{cause} (ids are text, so it is not {quoted(similar)})"
         return f"{cause} (it is {quoted(similar)} in another code page: save both files as UTF-8)"
 
@@ -59,7 +59,7 @@ class Nodes:
 
     @cached_property
     def _loosely(self) -> dict[str, int]:
-        return {_loose(text): node for text, node in self._tidied.items()}
+        return {loose(text): node for text, node in self._tidied.items()}
 
 
 def tidy(cell: str) -> str:
@@ -97,6 +97,8 @@ def customer_rows(
         log.warning("%s: skipped ids that are no customers: %s.", table.source, some(strangers))
 
 
-def _loose(text: str) -> str:
+def loose(text: str) -> str:
+    """A name without what typing varies: case, blanks, width and a number's zeros."""
+    text = unicodedata.normalize("NFKC", text)
     number = re.fullmatch(r"(\d+)(\.0+)?", text)
     return number[1].lstrip("0") if number else " ".join(text.casefold().split())

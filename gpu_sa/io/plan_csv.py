@@ -6,7 +6,7 @@ from itertools import accumulate, groupby, pairwise
 from typing import NamedTuple
 
 from gpu_sa.io.csv_writing import Cell, table_text, unguarded
-from gpu_sa.io.nodes import DEPOT, Nodes
+from gpu_sa.io.nodes import DEPOT, Nodes, loose, tidy
 from gpu_sa.io.source import Source, quoted
 from gpu_sa.io.table import Table
 from gpu_sa.model.demand import ends
@@ -78,12 +78,15 @@ def _id(cell: str, nodes: Nodes) -> Id:
 
 def _visits(table: Table) -> dict[str, list[_Visit]]:
     routes: dict[str, list[_Visit]] = {}
+    spellings: dict[str, str] = {}
     name = ""
     for line, (route, stop, cell) in table.rows(*_KEYS):
         name = route.strip() or name  # People name a route on its first row only.
         if not name or not cell.strip():
             raise table.source.error(f"the {'id' if name else 'route'} is missing", line)
         position = table.numerals.real(stop, "the stop", line) if "stop" in table else line
+        # Two spellings must not split a route: its halves would look safer than it is.
+        name = spellings.setdefault(loose(tidy(name)), name)
         routes.setdefault(name, []).append(_Visit(position, line, cell))
     return routes
 

@@ -131,3 +131,11 @@ def test_cuda_never_falls_back_and_auto_says_why_it_does(cli):
     assert (forced.status, forced.out, forced.err.count("\n")) == (1, "", 1)
     assert auto.status == 0
     assert "CuPy is not installed" in auto.err
+
+
+@pytest.mark.parametrize("names", [("Van A", "van  a"), ("1", "01"), ("1", "\uff11")])
+def test_two_spellings_do_not_split_an_overloaded_route(cli, names):
+    rows = [f"{names[node > 3]},{node}" for node in range(2, 6)]
+    Path("plan.csv").write_text("\n".join(["route,id", *rows]), encoding="utf-8")
+    ending = cli("evaluate cases/clean.vrp plan.csv --json")
+    assert (ending.status, len(ending.json["routes"])) == (3, 1)
