@@ -66,3 +66,11 @@ def test_a_terminal_without_unicode(cli, monkeypatch):
         patch.setattr(sys, "stdout", stream)
         assert cli(f"{customers(['Café', '東京'])} --capacity 5").status == 0
     assert rb"Caf\xe9" in stream.buffer.getvalue()
+
+
+def test_summaries_give_the_weakest_route_and_all_routes_at_once(cli):
+    rows = ["node,low,high,mass", "a,4,4,0.9", "a,4,9,0.1", "b,4,4,0.8", "b,4,9,0.2"]
+    Path("demands.csv").write_text("\n".join(rows))
+    line = f"{customers('ab')} --capacity 5 --demands demands.csv"
+    assert "a belief of 72% and a plausibility of 100%" in cli(f"{line} --beta 0.3").prose
+    assert " 2 80% 72%" in cli(f"{line.replace('solve', 'sweep')} --over beta --values 0.3").prose
