@@ -169,7 +169,7 @@ def _tally(
     variance = np.ceil(np.bincount(kind, square)) * (np.bincount(kind) > 1)
     # A sum of smooth demands is far closer to normal than their third moments say.
     coarseness = np.sqrt(np.bincount(kind, mass * mass))
-    margin = lumps * (0.1 + 0.8 * coarseness + 0.1 * z * z * coarseness)
+    margin = lumps * (0.1 + 0.65 * coarseness + 0.1 * z * z * coarseness)
     if not estimate:
         margin = variance * (64 * BINS * _ONE)
     tallies["smallest"], tallies["largest"] = side.smallest, side.largest

@@ -10,14 +10,15 @@ from dataclasses import dataclass
 from gpu_sa.engine.instance import Encoding
 from gpu_sa.engine.islands import Layout
 
-ROUNDS = 128
+ROUNDS = 256
 DEFAULT_SECONDS = 60  # Where neither a number of moves nor a time is given, the most that we take.
 _SHORTEST_ROUND_MOVES = 32
 _GROUP_CUSTOMERS = 100
 _GROUP_ROUTES = 4
 _SPLIT_FROM_CUSTOMERS = 250
 _TEAMS_FROM_CUSTOMERS = 400
-_COOPERATE_FROM_CUSTOMERS = 250
+_COOPERATE_FROM_CUSTOMERS = 400
+_MOST_SPLIT_CUSTOMERS = 25_000  # Over all islands: the host regroups each of them in every round.
 _ROUND_TRIP_SHARE = 0.025
 _COLDEST = 0.02
 _EFFORT_TO_MELT = {False: 150, True: 10_000}  # Moves a customer, from a cold or a warm start.
@@ -63,6 +64,8 @@ def layout_for(customers: int, routes: int, chains: int, cooperate: bool) -> Lay
     parts = max(min(wanted, routes // _GROUP_ROUTES, chains), 1)
     team = math.ceil((customers / _TEAMS_FROM_CUSTOMERS) ** 4)
     islands = max(chains // (team * parts), 1)
+    if parts > 1:
+        islands = max(min(islands, _MOST_SPLIT_CUSTOMERS // customers), 1)
     return Layout(chains, islands, parts, cooperative=True)
 
 
@@ -70,7 +73,7 @@ def temperature(
     encoding: Encoding, layout: Layout, moves: float, warm: bool, progress: float
 ) -> float:
     """Geometric cooling, for a search in which each chain makes `moves` moves."""
-    spacing = encoding.spacing
+    spacing = encoding.spacing or 1  # It is 0 where all places coincide.
     # Far from the depot it pays to reshape whole routes, which takes more heat than moving stops.
     hottest = spacing + min(encoding.round_trip * _ROUND_TRIP_SHARE, 5 * spacing)
     coldest = spacing * _COLDEST
@@ -87,4 +90,4 @@ def replaced_share(layout: Layout) -> float:
     if not layout.cooperative:
         return 0
     has_teams = layout.chains >= 2 * layout.islands * layout.parts
-    return 0.05 if has_teams else 0.12
+    return 0.05 if has_teams else 0.07
