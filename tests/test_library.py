@@ -68,7 +68,7 @@ def test_a_problem_keeps_its_own_copy_and_shares_it_with_its_variants():
         {"stated": 5},
         {"metric": POINTS},
     ],
-    ids=str,
+    ids=lambda changes: "-".join(changes),
 )
 def test_wrong_problems_are_refused(change):
     with pytest.raises(InputError):

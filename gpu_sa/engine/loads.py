@@ -16,6 +16,7 @@ from gpu_sa.model.problem import Problem
 
 _LARGEST_CAPACITY = 2**44  # The sum over all customers still fits in 63 bits.
 _CERTAIN = 2**32
+_STEPS_TRIED = 16
 _ONE = 2**FRACTION_BITS
 # The band is up to about 1e-6 wide. Beside a beta that small, it would admit far more than ties.
 _SMALLEST_BETA_WITH_BAND = Fraction(1, 10**5)
@@ -66,6 +67,7 @@ def discretize(problem: Problem, further: Sequence[Demand] = ()) -> Loads:
     owners, atoms = [], []
     for index, side in enumerate(sides):
         step = _step(side, customers)
+        side = _aligned(side, step)
         kind, merged = _binned(side, step)
         z = NormalDist().inv_cdf(min(max(float(1 - side.beta), 1e-9), 1 - 1e-9))
         # Where the memo holds every set of customers, an estimate has nothing to save.
@@ -124,7 +126,7 @@ def _relevant(spread: Ends, beta: Fraction) -> Ends:
 
 
 def _step(side: _Side, customers: NDArray[np.intp]) -> int:
-    """The finest bins with which the widest window of any route fits in `BINS`."""
+    """The bins that round demands up least, of those with which any route's window fits."""
     exact = int(np.gcd.reduce(side.values - side.smallest[side.kind])) or 1
     # A window is at most the route's spread, and at most what its smallest total leaves free.
     # Both are largest for the customers with the most spread for their size.
@@ -133,7 +135,24 @@ def _step(side: _Side, customers: NDArray[np.intp]) -> int:
     order = np.argsort(-spread / (smallest + spread + 1e-9), kind="stable")
     largest, spreads = np.cumsum((smallest + spread)[order]), np.cumsum(spread[order])
     widest = np.interp(side.capacity, np.append(0, largest), np.append(0, spreads))
-    return exact * (int(widest // exact) // BINS + 1)
+    finest = int(widest // exact) // BINS + 1
+    # Typed demands are mostly round numbers, so a somewhat wider bin may round far less.
+    steps = [exact * count for count in range(finest, finest + min(finest, _STEPS_TRIED))]
+    weights = side.masses * np.bincount(customers, minlength=len(side.smallest))[side.kind]
+    above_mode = side.values - _modes(side)[side.kind]
+    return min(steps, key=lambda step: (-above_mode % step * weights.astype(float)).sum())
+
+
+def _modes(side: _Side) -> NDArray[np.int64]:
+    """Each kind's likeliest value."""
+    order = np.lexsort((-side.masses, side.kind))
+    return side.values[order[np.searchsorted(side.kind, np.arange(len(side.smallest)))]]
+
+
+def _aligned(side: _Side, step: int) -> _Side:
+    """Raise each kind's smallest value until its likeliest falls on a bin, and is not rounded."""
+    smallest = np.minimum(side.smallest + (_modes(side) - side.smallest) % step, side.capacity)
+    return side._replace(smallest=smallest, values=np.maximum(side.values, smallest[side.kind]))
 
 
 def _binned(side: _Side, step: int) -> tuple[NDArray[np.intp], NDArray[np.void]]:

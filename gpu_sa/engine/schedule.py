@@ -90,4 +90,4 @@ def replaced_share(layout: Layout) -> float:
     if not layout.cooperative:
         return 0
     has_teams = layout.chains >= 2 * layout.islands * layout.parts
-    return 0.05 if has_teams else 0.07
+    return 0.05 if has_teams else 0.12
