@@ -2,6 +2,7 @@
 
 import asyncio
 import logging
+import socket
 import warnings
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
@@ -75,13 +76,21 @@ def _client(address: str) -> Iterator["Client"]:
                 warnings.simplefilter("ignore", VersionMismatchWarning)
                 client = sync(runner.loop, connect)
         except Exception as error:
-            reason = _why_unreachable(error)
+            reason = _why_unreachable(address, error)
             raise BackendError(f"cannot reach a Dask scheduler at {address}: {reason}") from None
         yield client
 
 
-def _why_unreachable(error: Exception) -> str:
-    cause = error.__cause__ or error  # Dask retries, and then calls every failure a timeout.
-    if isinstance(error, TimeoutError) or isinstance(cause, TimeoutError):
-        return "no answer"
-    return "nothing listens there" if "refused" in str(cause).lower() else one_line(cause)
+def _why_unreachable(address: str, error: Exception) -> str:
+    from distributed.comm import get_address_host_port
+
+    # Dask retries until its time is up, so its last failure may hide that all were refusals.
+    try:
+        socket.create_connection(get_address_host_port(address), timeout=1).close()
+    except ConnectionRefusedError:
+        return "nothing listens there"
+    except (OSError, ValueError):
+        pass
+    cause = error.__cause__ or error
+    timed_out = isinstance(error, TimeoutError) or isinstance(cause, TimeoutError)
+    return "no answer" if timed_out else one_line(cause)

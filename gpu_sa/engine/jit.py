@@ -47,7 +47,9 @@ class _PackageCache(FunctionCache):  # type: ignore[misc]
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         try:
-            return super().load_overload(signature, context)
+            # The public method first imports all of Numba's typing and SciPy's BLAS, a third of a
+            # small solve's time. Code that is compiled already, and has no runtime, needs neither.
+            return self._load_overload(signature, context)
         except Exception:  # A damaged file, or one that names an older release's classes.
             with suppress(OSError):
                 self.flush()
