@@ -35,7 +35,7 @@ def least_padded(problem: gpu_sa.Problem, seconds: float) -> tuple[int, gpu_sa.P
 def main() -> None:
     parser = parser_for(__doc__)
     parser.add_argument("--time-limit", type=float, default=10)
-    parser.add_argument("--rival-seconds", type=float, default=1, help="for each padding tried")
+    parser.add_argument("--rival-seconds", type=float, default=0.5, help="for each padding tried")
     parser.add_argument("--judge", type=Path, help="a script that checks each of our plans")
     arguments = parser.parse_args()
 

@@ -84,18 +84,13 @@ class Job:
     def finish(self, outcome: Outcome, view: View[Any]) -> Status:
         """A screen need not wait for the pictures, and the files need not wait for a pager."""
         if isinstance(outcome, Result):
-            outcome = self._with_resolved_settings(outcome)
+            outcome = self._with_typed_time_limit(outcome)
         if terminal.is_screen(sys.stdout):
             return _status(outcome, self._print(outcome, view) + self._save(outcome))
         return _status(outcome, self._save(outcome) + self._print(outcome, view))
 
-    def _with_resolved_settings(self, result: Result) -> Result:
-        settings = {**result.settings, "time_limit": self._time_limit}
-        if settings["backend"] == "cpu" and not settings["cluster"]:
-            from gpu_sa.cpu.backend import usable_threads
-
-            settings["threads"] = settings["threads"] or usable_threads()
-        return replace(result, settings=settings)
+    def _with_typed_time_limit(self, result: Result) -> Result:
+        return replace(result, settings={**result.settings, "time_limit": self._time_limit})
 
     def _print(self, outcome: Outcome, view: View[Any]) -> list[str]:
         self._signals.defer()

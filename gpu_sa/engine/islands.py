@@ -95,15 +95,14 @@ class Islands:
         """Make any place for a waiting customer worth taking."""
         self.prices[:] = _HIGHEST_PRICE
 
-    def select(self, share: float, random: np.random.RandomState) -> None:
-        """The worst `share` of the islands go on from the plans of the best."""
-        order = np.argsort(
-            self.scores["distance"] + self.prices * self.scores["unserved"], kind="stable"
-        )
-        count = min(int(share * len(order) + random.random()), len(order) // 2)
-        if count:
-            self.current[order[-count:]] = self.current[order[:count]]
-            self.prices[order[-count:]] = self.prices[order[:count]]
+    def select(self, share: float, random: np.random.RandomState, leagues: int = 1) -> None:
+        """In each league, the worst `share` of the islands go on from the plans of the best."""
+        priced = self.scores["distance"] + self.prices * self.scores["unserved"]
+        for league in range(leagues):
+            order = league + leagues * np.argsort(priced[league::leagues], kind="stable")
+            if count := min(int(share * len(order) + random.random()), len(order) // 2):
+                self.current[order[-count:]] = self.current[order[:count]]
+                self.prices[order[-count:]] = self.prices[order[:count]]
 
     def ranking(self) -> NDArray[np.intp]:
         """The islands that have had a complete plan, best first."""

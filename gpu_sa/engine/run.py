@@ -10,7 +10,7 @@ from gpu_sa.engine.batch import Backend
 from gpu_sa.engine.compilation import now
 from gpu_sa.engine.islands import Islands
 from gpu_sa.engine.records import NO_LIMIT
-from gpu_sa.engine.schedule import ROUNDS, Schedule, replaced_share, temperature
+from gpu_sa.engine.schedule import ROUNDS, Schedule, leagues, replaced_share, temperature
 from gpu_sa.model.errors import BackendError
 
 # With both kinds of limit, the clock only takes over the cooling if it is this far ahead. A run
@@ -86,7 +86,7 @@ def _run_rounds(
         course.moves += int(outcome.scores["moves"].sum())
         course.seconds = now() - began
         course.progress = _progress(schedule, rounds, schedule.done + course.seconds / span)
-        islands.select(replaced_share(layout), random)
+        islands.select(replaced_share(layout), random, leagues(layout, course.progress))
         if math.isfinite(cost := islands.best_cost()):
             course.convergence.append((course.seconds, cost))
         if watch:

@@ -19,6 +19,8 @@ _SPLIT_FROM_CUSTOMERS = 250
 _TEAMS_FROM_CUSTOMERS = 400
 _COOPERATE_FROM_CUSTOMERS = 400
 _MOST_SPLIT_CUSTOMERS = 25_000  # Over all islands: the host regroups each of them in every round.
+_LEAGUE_ISLANDS = 32
+_MOST_LEAGUES = 8
 _ROUND_TRIP_SHARE = 0.025
 _COLDEST = 0.02
 _EFFORT_TO_MELT = {False: 150, True: 10_000}  # Moves a customer, from a cold or a warm start.
@@ -91,3 +93,10 @@ def replaced_share(layout: Layout) -> float:
         return 0
     has_teams = layout.chains >= 2 * layout.islands * layout.parts
     return 0.05 if has_teams else 0.12
+
+
+def leagues(layout: Layout, progress: float) -> int:
+    """Until late, islands only compete in leagues, or an early lucky plan would take them all."""
+    return (
+        min(math.ceil(layout.islands / _LEAGUE_ISLANDS), _MOST_LEAGUES) if progress < 2 / 3 else 1
+    )

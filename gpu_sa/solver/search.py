@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
+from gpu_sa.cpu.backend import usable_threads
 from gpu_sa.cpu.savings import savings_routes
 from gpu_sa.engine import schedule
 from gpu_sa.engine.batch import Backend
@@ -144,4 +145,6 @@ def _account(backend: Backend, islands: Islands, course: Course, best: Best) -> 
 
 def _result(best: Best, run: Run, options: Options) -> Result:
     settings = options.settings() | {"backend": run.backend}
+    if run.backend == "cpu" and options.cluster is None:
+        settings["threads"] = options.threads or usable_threads()
     return Result(**vars(best.plan), best_chains=best.chains, run=run, settings=settings)
