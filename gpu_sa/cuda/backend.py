@@ -15,7 +15,7 @@ from gpu_sa.engine.batch import Batch, Outcome
 from gpu_sa.engine.instance import Instance, Slot
 from gpu_sa.engine.records import GROUP, NEIGHBOURS, SCORE, SCRATCH_TIER, SITE, TEAM
 
-_USABLE_MEMORY = 0.8
+_USABLE_MEMORY = 0.8  # For the chains. The rest holds what they share, such as the groups' tables.
 # These size the default number of chains, before any batch.
 _CHAIN_BYTES_AT_FIRST_SIGHT = 2**16
 _USUAL_NODES, _USUAL_ROUTES, _USUAL_BLOCKS = 160, 40, 6

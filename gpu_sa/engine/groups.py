@@ -65,6 +65,7 @@ def split(
     piece_of, stops, centres = pieces(plans, positions)
     owner, piece = np.nonzero(stops)
     label = bisect(owner, stops[owner, piece], centres[owner, piece], parts, random)
+    # Every round does this, so `bincount` and `take` stand in for `unique` and `take_along_axis`.
     # A group needs a vehicle. One with none joins the nearest before it, or its plan's first.
     is_driven = np.bincount(label[piece > customers], minlength=count * parts) > 0
     driven = np.flatnonzero(is_driven)
@@ -87,10 +88,8 @@ def split(
     used = np.bincount(group_of_piece[:, customers + 1 :][stops[:, customers + 1 :] > 0])
     records = describe(sizes, fleets, int(used.sum()))
     if most_routes is not None and most_routes < width - 1 - customers:
-        rivals, left = (
-            np.diff(first_group),
-            most_routes - np.bincount(group_owner, used).astype(int),
-        )
+        rivals = np.diff(first_group)
+        left = most_routes - np.bincount(group_owner, used).astype(int)
         turn = (np.arange(len(used)) + random.randint(2**30)) % rivals[group_owner]
         records["most_routes"] = used + (left[group_owner] + turn) // rivals[group_owner]
     return Split(records, nodes, local_plans, group_owner)

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gpu_sa.engine.instance import Encoding
+from gpu_sa.engine.islands import Layout
 from gpu_sa.engine.records import NO_LIMIT
 
 ROUNDS = 256
@@ -134,11 +135,11 @@ class Schedule:
         return round(self.done * (self.iterations or 0)) + pace.moves
 
 
-def ample_moves(customers: int, chains: int, parts: int = 1, leagues: int = 1) -> float:
+def ample_moves(customers: int, layout: Layout) -> float:
     """For each chain. Chains that work on the same group add less than those on different ones."""
-    if leagues > 1:  # Further leagues are further tries, and make none of them faster.
+    if layout.leagues > 1:  # Further leagues are further tries, and make none of them faster.
         return _AMPLE_IN_LEAGUES
-    return max(_AMPLE_EFFORT * customers / math.sqrt(chains * parts), _USUAL_REHEAT)
+    return max(_AMPLE_EFFORT * customers / math.sqrt(layout.chains * layout.parts), _USUAL_REHEAT)
 
 
 def patience(customers: int, chains: int) -> float:

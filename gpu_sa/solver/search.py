@@ -11,7 +11,7 @@ from gpu_sa.engine.batch import Backend
 from gpu_sa.engine.compilation import now
 from gpu_sa.engine.cooperation import competition_pays, layout_for
 from gpu_sa.engine.instance import Encoding, encode
-from gpu_sa.engine.islands import Islands
+from gpu_sa.engine.islands import Islands, Layout
 from gpu_sa.engine.plans import successors, vehicles_for
 from gpu_sa.engine.run import Course, run
 from gpu_sa.model.check import plan_cost, seconds_for_figures
@@ -124,14 +124,16 @@ def _resolved(options: Options, backend: Backend, encoding: Encoding, timed: boo
 
 
 def _may_reheat(customers: int, chains: int, iterations: int | None) -> bool:
-    return iterations is None or iterations > schedule.ample_moves(customers, chains)
+    """After cooling apart."""
+    apart = Layout(chains, islands=chains)
+    return iterations is None or iterations > schedule.ample_moves(customers, apart)
 
 
 def _with_reheats(cooling: schedule.Schedule, islands: Islands, settles: bool) -> schedule.Schedule:
     customers, layout = islands.encoding.instance.customers, islands.layout
     return replace(
         cooling,
-        ample=schedule.ample_moves(customers, layout.chains, layout.parts, layout.leagues),
+        ample=schedule.ample_moves(customers, layout),
         patience=schedule.patience(customers, layout.chains) if settles else math.inf,
     )
 
@@ -141,9 +143,8 @@ def _islands(encoding: Encoding, routes: NodeRoutes, options: Options) -> Island
     plan = successors(encoding, routes, vehicles_for(encoding, routes))
     customers, chains = encoding.instance.customers, options.chains
     # Unless it pays to compete, they cool apart and share only the reheats.
-    apart = _may_reheat(customers, chains, options.iterations) and not competition_pays(
-        customers, chains
-    )
+    reheats = _may_reheat(customers, chains, options.iterations)
+    apart = reheats and not competition_pays(customers, chains)
     layout = layout_for(customers, len(routes), chains, bool(options.cooperate) and not apart)
     if layout.chains * len(plan) // layout.parts > _MAX_PLAN_NODES:
         most = _MAX_PLAN_NODES * layout.parts // len(plan)
