@@ -30,6 +30,10 @@ def parser_for(description: str | None) -> argparse.ArgumentParser:
     return parser
 
 
+def add_against(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--against", metavar="PYTHON", help="that of another checkout, to compare")
+
+
 def warm_up() -> None:
     """Compile, so that no measurement does."""
     gpu_sa.solve(made_up_problem(300), backend="cpu", chains=4, iterations=100, cooperate=True)

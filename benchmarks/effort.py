@@ -6,7 +6,7 @@ from pathlib import Path
 from statistics import fmean
 from typing import Any
 
-from common import best_known, flags, gap, heading, parser_for, row, run_command
+from common import add_against, best_known, flags, gap, heading, parser_for, row, run_command
 
 # An A100 holds 2,592 chains. Their plans are the same on any back end.
 BUDGETS: dict[str, dict[str, Any]] = {
@@ -23,7 +23,7 @@ def cost_by(python: str, instance: Path, options: dict[str, Any]) -> float:
 def main() -> None:
     parser = parser_for(__doc__)
     parser.add_argument("--only", nargs="+", choices=BUDGETS, default=list(BUDGETS))
-    parser.add_argument("--against", metavar="PYTHON", help="that of another checkout")
+    add_against(parser)
     parser.add_argument("--instances", default="*", help="a pattern for their names")
     parser.add_argument("--jobs", type=int, default=2, help="commands at a time, of a thread each")
     arguments = parser.parse_args()

@@ -9,7 +9,7 @@ from statistics import fmean
 from tempfile import TemporaryDirectory
 
 import numpy as np
-from common import gap, heading, row, run_command
+from common import add_against, gap, heading, row, run_command
 
 import gpu_sa
 
@@ -72,10 +72,10 @@ def distance(folder: Path) -> None:
         row([days, beta, fmean(gaps), max(gaps)])
 
 
-def speed(folder: Path, other: Path | None) -> None:
+def speed(folder: Path, other: str | None) -> None:
     own = Path(sys.executable)
-    rival, options = (other, {}) if other else (own, {"history_rule": "independent"})
-    heading("Customers", "Capacity", "1000 moves a CPU s", str(other or "`independent`"), "Ratio")
+    rival, options = (Path(other), {}) if other else (own, {"history_rule": "independent"})
+    heading("Customers", "Capacity", "1000 moves a CPU s", other or "`independent`", "Ratio")
     for customers, capacity in ((100, 500), (500, 1000)):
         files = write_history(folder, customers, 250)
         runs = [
@@ -102,9 +102,7 @@ def size(folder: Path) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=["distance", "speed", "size"])
-    parser.add_argument(
-        "--against", type=Path, help="another checkout's python, to compare the speed with"
-    )
+    add_against(parser)
     arguments = parser.parse_args()
     with TemporaryDirectory() as name:
         if arguments.only in (None, "distance"):

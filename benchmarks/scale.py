@@ -8,6 +8,7 @@ from itertools import product
 
 from common import (
     PAPER,
+    add_against,
     best_known,
     gap,
     heading,
@@ -43,7 +44,7 @@ def growth(customers: int) -> tuple[float, float, float]:
 
 def main() -> None:
     parser = parser_for(__doc__)
-    parser.add_argument("--against", metavar="PYTHON", help="that of another checkout")
+    add_against(parser)
     parser.add_argument("--only", nargs="+", choices=DEMANDS, default=list(DEMANDS))
     arguments = parser.parse_args()
     pythons = {"": sys.executable} | ({", other": arguments.against} if arguments.against else {})
@@ -58,7 +59,8 @@ def main() -> None:
         solve(iterations=1)  # Each variant compiles once.
         run = solve(time_limit=limit)
         above = gap(run.plan["cost"], best_known(path))
-        row([name + other, demands, limit, run.seconds, round(run.megabytes), above])
+        label = "the paper's" if demands == "paper" else demands
+        row([name + other, label, limit, run.seconds, round(run.megabytes), above])
 
     heading("Customers", "Set-up, s", "Peak MB", "1000 moves/s")
     small, large = growth(1000), growth(10_000)
