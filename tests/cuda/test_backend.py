@@ -9,7 +9,6 @@ import pytest
 
 from gpu_sa import BackendError, solve
 from gpu_sa.cuda.backend import CudaBackend, bytes_per_chain
-from gpu_sa.cuda.device import Device
 from gpu_sa.cuda.layout import layout_of
 from gpu_sa.cuda.source import WARPS_PER_BLOCK
 from gpu_sa.engine.instance import encode
@@ -17,6 +16,7 @@ from gpu_sa.engine.islands import Layout
 from gpu_sa.engine.records import NEIGHBOURS, NO_LIMIT, PLAN_TIER, RULE_TIER, SCRATCH_TIER
 from gpu_sa.solver.options import Options
 from gpu_sa.solver.search import search
+from tests.cuda.spy import noted_launches
 from tests.emulator import emulated_gpu
 from tests.emulator.arrays import ndarray
 from tests.engine.scenarios import SCENARIOS, Round, round_of, same, town
@@ -25,15 +25,7 @@ from tests.engine.scenarios import SCENARIOS, Round, round_of, same, town
 @pytest.fixture
 def launches(monkeypatch):
     """The chains and the moves of each launch."""
-    seen, launch = [], Device.launch
-
-    def noting(device, kernel, near_bytes, warps, *arguments):
-        if kernel.name == "anneal":
-            seen.append((warps, int(arguments[-1])))
-        launch(device, kernel, near_bytes, warps, *arguments)
-
-    monkeypatch.setattr(Device, "launch", noting)
-    return seen
+    return noted_launches(monkeypatch, "anneal", lambda warps, given: (warps, int(given[-1])))
 
 
 @pytest.fixture(scope="module")

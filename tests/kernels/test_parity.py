@@ -11,9 +11,9 @@ import pytest
 from gpu_sa import solve
 from gpu_sa.cpu.neighbours import group_tables
 from gpu_sa.cuda.backend import CudaBackend
-from gpu_sa.cuda.device import Device
 from gpu_sa.engine.batch import Outcome
 from gpu_sa.engine.records import PLAN_TIER, SCRATCH_TIER
+from tests.cuda.spy import noted_launches
 from tests.emulator import emulated_gpu, sanitizer_environment
 from tests.engine.scenarios import SCENARIOS, same, town
 
@@ -33,16 +33,11 @@ class TestOnEachDevice:
 
     @pytest.mark.parametrize("name", ["cooperation", "one_customer"])
     def test_each_group_gets_the_same_neighbours(self, name, monkeypatch):
-        def noting(device, kernel, near_bytes, warps, *arguments):
-            launch(device, kernel, near_bytes, warps, *arguments)
-            if kernel.name == "list_neighbours":
-                tables.append(arguments[3].get().tolist())
-
-        work, launch, tables = SCENARIOS[name](), Device.launch, []
-        monkeypatch.setattr(Device, "launch", noting)
+        work = SCENARIOS[name]()
+        tables = noted_launches(monkeypatch, "list_neighbours", lambda _, given: given[3].get())
         CudaBackend().advance(work.encoding.instance, replace(work.batch, moves=0))
         expected = group_tables(work.encoding.instance, work.batch, None).neighbours
-        assert tables == [expected.ravel().tolist()]
+        assert [table.tolist() for table in tables] == [expected.ravel().tolist()]
 
     @pytest.mark.parametrize("near", [SCRATCH_TIER, PLAN_TIER])
     def test_where_the_chains_memory_lies_changes_nothing(self, near):
