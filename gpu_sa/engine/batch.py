@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -114,19 +114,31 @@ class Outcome:
         return joined._winners(batch, np.concatenate(teams))
 
     def _winners(self, batch: Batch, team: NDArray[np.int32]) -> "Outcome":
-        """One row for each team. The sorts are stable, so that ties go to the first chain."""
+        """One row for each team. Ties go to the first chain."""
         if len(team) == len(batch.teams):
             return self
         rows = self.scores
         starts = np.searchsorted(team, np.arange(len(batch.teams)))
         priced = rows["distance"] + batch.teams["price"][team].astype(float) * rows["shortfall"]
-        cheapest = np.lexsort((priced, team))[starts]
-        best = np.lexsort((rows["best_distance"], rows["best_shortfall"], team))[starts]
-        scores = rows[cheapest]
+        cheapest = _first_least(team, starts, priced)
+        best = _first_least(team, starts, rows["best_shortfall"], rows["best_distance"])
+        scores = rows.take(cheapest)
         for name in ("best_distance", "best_shortfall", "best_move"):
             scores[name] = rows[name][best]
         scores["moves"] = np.add.reduceat(rows["moves"], starts)
         return Outcome(scores, self.current[cheapest], self.best[best])
+
+
+def _first_least(
+    team: NDArray[np.int32], starts: NDArray[np.intp], *keys: NDArray[Any]
+) -> NDArray[np.intp]:
+    """Each team's first row with the least keys, compared in turn. Sorting would take longer."""
+    is_tied = np.ones(len(team), bool)
+    for key in keys:
+        least = np.minimum.reduceat(np.where(is_tied, key, key.max()), starts)
+        is_tied &= key == least.take(team)
+    tied = np.flatnonzero(is_tied)
+    return tied[np.searchsorted(tied, starts)]
 
 
 def is_better(
