@@ -25,6 +25,7 @@ ENDING = np.dtype(
         *(("node", np.int16), ("stops", np.int16), ("parent", np.int32)),
     ]
 )
+_LIGHTEST = np.dtype([("reduced", np.int64), ("place", np.int64)])
 _PLACES = 2**25  # In the hash table. With the endings that fill three quarters of them, 1.1 GB.
 _MOST_ROUTES = 2**22  # 0.17 GB, of which the tree has up to five copies at a time.
 _ENDINGS_FOR_ONE_CALL = 64
@@ -42,13 +43,15 @@ class Listed(NamedTuple):
 class _Endings(NamedTuple):
     """The first `size[0]` of `made`, and a hash table that finds one by its set and node.
 
-    `lightest[node, room]` is the place of the cheapest label at that node which may fit the room.
+    `lightest[room, node]` is the cheapest label at that node which may fit the room.
+    `loaded[stops]` is the ending of that size whose load was worked out last.
     """
 
     made: Records
     size: Integers
     table: NDArray[np.int32]
-    lightest: Integers
+    lightest: Records
+    loaded: Integers
 
 
 def list_routes(state: State, labels: Labels, reduced: Integers, reach: int) -> Listed:
@@ -60,6 +63,7 @@ def list_routes(state: State, labels: Labels, reduced: Integers, reach: int) -> 
         size=np.ones(1, dtype=np.int64),
         table=np.zeros(places, dtype=np.int32),
         lightest=_lightest(network, labels),
+        loaded=np.zeros(network.nodes, dtype=np.int64),
     )
     index = 0
     while (index := _grow(network, labels, endings, reduced, reach, index)) != DONE:
@@ -72,13 +76,15 @@ def list_routes(state: State, labels: Labels, reduced: Integers, reach: int) -> 
     return Listed(made[is_route], endings.made)
 
 
-def _lightest(network: Network, labels: Labels) -> Integers:
+def _lightest(network: Network, labels: Labels) -> Records:
     rooms = np.arange(network.laws.capacity[0] + 1)
-    places = np.zeros((network.nodes, len(rooms)), dtype=np.int64)
+    lightest = np.zeros((len(rooms), network.nodes), dtype=_LIGHTEST)
     for node, count in enumerate(labels.counts):
-        least = labels.at["least"][node, :count]
-        places[node] = np.searchsorted(-np.minimum.accumulate(least), -rooms)
-    return places
+        here = labels.at[node, :count]
+        places = np.searchsorted(-np.minimum.accumulate(here["least"]), -rooms)
+        lightest["place"][:, node] = places
+        lightest["reduced"][:, node] = np.append(here["reduced"], NEVER)[places]
+    return lightest
 
 
 @entry
@@ -97,7 +103,11 @@ def _grow(
         load = _load_of(network, labels, endings, index)
         if load < 0:
             continue
+        lightest = endings.lightest[_room_left(network, labels, load)]
         for node in range(len(reduced)):
+            slack = reach - ending.reduced - reduced[node, ending.node]
+            if (lightest[node].reduced if node else 0) >= slack:
+                continue
             leg = network.legs[node, ending.node]
             if leg == NEVER or has(set_in(ending), node):
                 continue
@@ -108,23 +118,35 @@ def _grow(
             put_set(longer, plus(set_in(ending), node) if node else set_in(ending))
             spare = network.length_limit - longer.cost - ending.stops * network.service
             if node:
-                slack = reach - longer.reduced
                 if _can_begin(network, labels, endings, ending, load, node, slack, spare):
                     _keep_if_shortest(endings, longer)
-            elif longer.reduced < reach and spare >= 0:
+            elif spare >= 0:
                 _keep_if_shortest(endings, longer)
     return start + _ENDINGS_FOR_ONE_CALL
 
 
 @step
 def _load_of(network: Network, labels: Labels, endings: _Endings, index: int) -> int:
-    """The slot of an ending's load, worked out above those of the labels; -1 if it does not fit."""
-    slot, top = EMPTY, labels.first[-1]
-    while index:
-        if not add(network.laws, labels.loads, slot, endings.made[index].node, top):
+    """The slot of an ending's load, stacked above those of the labels; -1 if it does not fit.
+
+    Endings come in order of size, and siblings together, so most of the stack is there already.
+    """
+    known = stops = endings.made[index].stops
+    while known and endings.loaded[known] != index:
+        endings.loaded[known] = index
+        index, known = endings.made[index].parent, known - 1
+    slot = labels.first[-1] + known - 1 if known else EMPTY
+    for below in range(known, stops):
+        node, top = endings.made[endings.loaded[below + 1]].node, labels.first[-1] + below
+        if not add(network.laws, labels.loads, slot, node, top):
             return -1
-        slot, top, index = top, top + 1, endings.made[index].parent
+        slot = top
     return slot
+
+
+@step
+def _room_left(network: Network, labels: Labels, load: int) -> int:
+    return int(network.laws.capacity[0] - labels.loads.slots[load, 0].quantile)
 
 
 @step
@@ -139,8 +161,8 @@ def _can_begin(
     spare_length: int,
 ) -> bool:
     """Whether a label at `node` that costs less than `slack` can go on as this ending."""
-    room = network.laws.capacity[0] - labels.loads.slots[load, 0].quantile
-    for label in labels.at[node, endings.lightest[node, room] : labels.counts[node]]:
+    room = _room_left(network, labels, load)
+    for label in labels.at[node, endings.lightest[room, node].place : labels.counts[node]]:
         if label.reduced >= slack:
             break
         if (
