@@ -105,12 +105,12 @@ def main() -> None:
     add_against(parser)
     arguments = parser.parse_args()
     with TemporaryDirectory() as name:
+        if arguments.only in (None, "size"):  # First: a child's peak starts from its parent's.
+            size(Path(name))
         if arguments.only in (None, "distance"):
             distance(Path(name))
         if arguments.only in (None, "speed"):
             speed(Path(name), arguments.against)
-        if arguments.only in (None, "size"):
-            size(Path(name))
 
 
 if __name__ == "__main__":
