@@ -42,6 +42,11 @@ def command_seconds(*arguments: str, **environment: str) -> float:
     return time.monotonic() - began
 
 
+def first_seconds(*arguments: str) -> float:
+    with TemporaryDirectory() as empty:
+        return command_seconds(*arguments, NUMBA_CACHE_DIR=empty)
+
+
 def main() -> None:
     data = parser_for(__doc__).parse_args().data
     warm_up()
@@ -70,8 +75,7 @@ def main() -> None:
         "--backend=cpu",
         "--iterations=1",
     )
-    with TemporaryDirectory() as empty:
-        row(["The first solve, which compiles", command_seconds(*small, NUMBA_CACHE_DIR=empty)])
+    row(["The first solve, which compiles", median(first_seconds(*small) for _ in range(REPEATS))])
     row(["A later solve of one move", median(command_seconds(*small) for _ in range(5))])
     row(["`--help`", median(command_seconds("--help") for _ in range(5))])
 
