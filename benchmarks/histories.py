@@ -58,11 +58,10 @@ def longer_than_independent(folder: Path, days: int, beta: float, seed: int) -> 
     return gap(both, independent)
 
 
-def moves_a_cpu_second(python: Path, table: Path, history: Path, **options: object) -> float:
+def moves_a_cpu_second(python: str, table: Path, history: Path, **options: object) -> float:
     reading = json.dumps({"path": str(table), "history": str(history), **options})
-    command = [str(python.absolute()), "-c", MOVES_A_CPU_SECOND, reading]
-    # In the files' folder, since Python would import a checkout that it was started in.
-    return float(subprocess.check_output(command, cwd=table.parent))
+    # Without -P, Python would import a checkout that it was started in.
+    return float(subprocess.check_output([python, "-P", "-c", MOVES_A_CPU_SECOND, reading]))
 
 
 def distance(folder: Path) -> None:
@@ -73,8 +72,8 @@ def distance(folder: Path) -> None:
 
 
 def speed(folder: Path, other: str | None) -> None:
-    own = Path(sys.executable)
-    rival, options = (Path(other), {}) if other else (own, {"history_rule": "independent"})
+    own = sys.executable
+    rival, options = (other, {}) if other else (own, {"history_rule": "independent"})
     heading("Customers", "Capacity", "1000 moves a CPU s", other or "`independent`", "Ratio")
     for customers, capacity in ((100, 500), (500, 1000)):
         files = write_history(folder, customers, 250)
