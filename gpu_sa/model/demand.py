@@ -1,7 +1,8 @@
 """A customer's demand: a mass function whose focal sets are intervals."""
 
+from bisect import bisect_left, bisect_right
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from fractions import Fraction
 from itertools import accumulate, pairwise, product
 from math import gcd, lcm
@@ -13,10 +14,11 @@ from numpy.typing import NDArray
 from gpu_sa.model.arguments import listed, wrong
 from gpu_sa.model.daily import UNKNOWN, DailyOrders
 from gpu_sa.model.errors import InputError
-from gpu_sa.model.limits import MAX_FOCALS_PER_CUSTOMER
-from gpu_sa.model.numbers import Number, non_negative, proportion, share, show
+from gpu_sa.model.limits import MAX_FOCALS_PER_CUSTOMER, MAX_OVERLAPS
+from gpu_sa.model.numbers import Number, exact, non_negative, proportion, share, show
 
 End = Literal["low", "high"]
+Interval = tuple[int, int, int]  # Low, high and weight, in whole numbers.
 DEFAULT_HEADROOM = 0.25
 # Three times 0.333 is meant to be 1.
 MASS_TOLERANCE = Fraction(1, 1000)
@@ -39,8 +41,10 @@ class Ends(NamedTuple):
 class Demand:
     """What is known of one order: intervals `(low, high, mass)` whose masses sum to 1.
 
-    Masses that miss 1 by at most 0.001 are rescaled. Demands are immutable, and `a + b` is the
-    demand of two independent customers together. Public: the constructors and `focals`.
+    Masses that miss 1 by at most 0.001 are rescaled. Demands are immutable. `a + b` is the load of
+    two independent customers together, whereas `a.combine(b)` is what two sources say of one order.
+    Public: the constructors, `focals`, `belief`, `plausibility`, `discount`, `combine` and
+    `conflict`. All of them are exact.
     """
 
     __slots__ = ("_days", "_ends", "_hash", "_intervals", "_scale")
@@ -113,15 +117,64 @@ class Demand:
             for low, high, weight in self._intervals
         )
 
+    def belief(self, q: Number) -> Fraction:
+        """That the order is at most `q`: the mass of the intervals that end at or below it."""
+        return _mass_up_to(ends(self, "high"), exact(q, "q"))
+
+    def plausibility(self, q: Number) -> Fraction:
+        """That the order is at most `q`: the mass of the intervals that begin at or below it."""
+        return _mass_up_to(ends(self, "low"), exact(q, "q"))
+
+    def discount(self, reliability: Number, low: Number, high: Number) -> "Demand":
+        """The source is right with the mass `reliability`; otherwise only `[low, high]` is known.
+
+        Like a sum or a combination, the result has no past days.
+        """
+        trust = proportion(reliability, "reliability")
+        trusted = [(least, most, trust * mass) for least, most, mass in self.focals]
+        return Demand([*trusted, (low, high, 1 - trust)])
+
+    def combine(self, other: "Demand") -> "Demand":
+        """Dempster's rule, for two independent sources on the same order.
+
+        Each pair of intervals gives the product of its masses to its intersection. The pairs that
+        do not meet are the `conflict`, and the rest is rescaled to 1.
+
+        Raises:
+            InputError: No pair meets, or the result would have too many intervals.
+        """
+        scale = _common_scale(self, other)
+        overlaps = list(_overlaps(intervals(self, scale), intervals(other, scale)))
+        if not (pairs := sum(len(places) for _, _, places in overlaps)):
+            raise InputError("the sources are in total conflict: no order agrees with both")
+        if pairs > MAX_OVERLAPS:
+            raise InputError(
+                f"{pairs:,} pairs of the sources' intervals meet; the limit is {MAX_OVERLAPS:,}"
+            )
+        weights: Counter[tuple[int, int]] = Counter()
+        for (_, high, weight), others, places in overlaps:
+            for later_low, other_high, other_weight in others[places.start : places.stop]:
+                weights[later_low, min(high, other_high)] += weight * other_weight
+            if len(weights) > MAX_FOCALS_PER_CUSTOMER:
+                raise InputError(
+                    f"combining gives more than the limit of {MAX_FOCALS_PER_CUSTOMER:,} intervals"
+                )
+        return self._of(weights, scale)
+
+    def conflict(self, other: "Demand") -> Fraction:
+        """The mass that `combine` discards: that of the pairs of intervals that do not meet."""
+        scale = _common_scale(self, other)
+        mine, theirs = intervals(self, scale), intervals(other, scale)
+        return _mass_wholly_below(mine, theirs) + _mass_wholly_below(theirs, mine)
+
     def __add__(self, other: "Demand") -> "Demand":
         """Yager's sum, Definition 1 of Helal et al."""
         if not isinstance(other, Demand):
             return NotImplemented
         scale = lcm(self._scale, other._scale)
-        mine, theirs = scale // self._scale, scale // other._scale
         weights: Counter[tuple[int, int]] = Counter()
-        for a, b in product(self._intervals, other._intervals):
-            weights[a[0] * mine + b[0] * theirs, a[1] * mine + b[1] * theirs] += a[2] * b[2]
+        for a, b in product(intervals(self, scale), intervals(other, scale)):
+            weights[a[0] + b[0], a[1] + b[1]] += a[2] * b[2]
         return self._of(weights, scale)
 
     def __eq__(self, other: object) -> bool:
@@ -200,6 +253,17 @@ def ends(demand: Demand, end: End) -> Ends:
     return demand._ends[end]
 
 
+def intervals(demand: Demand, scale: int) -> list[Interval]:
+    """In ascending order, with the ends times `scale`, a multiple of the demand's own."""
+    factor = scale // demand._scale
+    return [(low * factor, high * factor, weight) for low, high, weight in demand._intervals]
+
+
+def is_precise(demand: Demand) -> bool:
+    """Whether it is a probability distribution: each interval is a single value."""
+    return all(low == high for low, high, _ in demand._intervals)
+
+
 def stays_within(demand: Demand, belief: Fraction) -> Fraction:
     """The least upper end that the order stays within with this belief."""
     values, weights, scale = ends(demand, "high")
@@ -222,6 +286,39 @@ def typical(demand: Demand) -> Fraction:
             other = midpoints[position + 1][0] if 2 * below == total else doubled
             break
     return Fraction(doubled + other, 4 * demand._scale)
+
+
+def _mass_up_to(law: Ends, amount: Fraction) -> Fraction:
+    count = bisect_right(law.values, amount * law.scale)
+    return Fraction(sum(law.weights[:count]), sum(law.weights))
+
+
+def _common_scale(demand: Demand, other: Demand) -> int:
+    if not isinstance(other, Demand):
+        raise wrong("the other source", "a Demand", other)
+    return lcm(demand._scale, other._scale)
+
+
+def _overlaps(
+    first: list[Interval], second: list[Interval]
+) -> Iterator[tuple[Interval, list[Interval], range]]:
+    """Each interval, the other list, and the places of those there that begin within it.
+
+    Of two intervals that meet, one begins within the other. If they begin together, only the one
+    in `first` counts the pair.
+    """
+    for own, others, find_start in ((first, second, bisect_left), (second, first, bisect_right)):
+        lows = [low for low, _, _ in others]
+        for each in own:
+            yield each, others, range(find_start(lows, each[0]), bisect_right(lows, each[1]))
+
+
+def _mass_wholly_below(first: list[Interval], second: list[Interval]) -> Fraction:
+    """That of the pairs in which the interval of `first` ends before that of `second` begins."""
+    lows = [low for low, _, _ in second]
+    before = [0, *accumulate(weight for _, _, weight in second)]
+    apart = sum(w * (before[-1] - before[bisect_right(lows, high)]) for _, high, w in first)
+    return Fraction(apart, before[-1] * sum(weight for _, _, weight in first))
 
 
 def _checked_focal(focal: Iterable[Number]) -> tuple[Fraction, Fraction, Fraction]:

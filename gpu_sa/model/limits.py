@@ -4,6 +4,8 @@ MAX_CUSTOMERS = 200_000
 MAX_MATRIX_CUSTOMERS = 5_000
 MAX_FOCALS_PER_CUSTOMER = 20_000
 MAX_FOCALS = 5_000_000
+# The pairs of intervals that meet, where two sources are combined.
+MAX_OVERLAPS = 1_000_000
 MAX_TABLE_ROWS = 5_000_000
 MAX_COLUMNS = 20_000
 # The days of a history times its customers.
