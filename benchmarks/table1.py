@@ -1,14 +1,23 @@
-"""Table 1 of Helal et al.: 30 independent chains beside the paper's runs, and a timed command."""
+"""Table 1 of Helal et al.: `gpu-sa bench --runs` beside the paper's runs, and a timed command."""
 
+import json
+import subprocess
+import sys
 from pathlib import Path
-from statistics import fmean, stdev
+from statistics import fmean
 
-from common import PAPER, gap, heading, parser_for, row, run_command, targets, warm_up
+from common import PAPER, flags, gap, heading, parser_for, row, run_command, targets
 from known import KNOWN
 
-import gpu_sa
-
-CHAINS = 30
+RUNS = 30
+# The keys of `bench`, and the paper's columns in table1.csv.
+COLUMNS = {
+    "best": "paper_best",
+    "worst": "paper_worst",
+    "mean": "paper_mean",
+    "deviation": "paper_sd",
+    "seconds_per_run": "paper_seconds",
+}
 
 
 def main() -> None:
@@ -19,29 +28,21 @@ def main() -> None:
     arguments = parser.parse_args()
     options = PAPER | {"round": "none"}
 
-    warm_up()
+    papers = targets(KNOWN, "table1.csv")
+    paths = [arguments.data / "A" / f"{paper['instance']}.vrp" for paper in papers]
+    work = {"runs": RUNS, "iterations": arguments.iterations, "json": True}
+    command = [sys.executable, "-P", "-m", "gpu_sa", "bench", *paths, *flags(options | work)]
+    table = json.loads(subprocess.check_output(command))["instances"]
+
     print("Each cell of the first five columns: ours / the paper's.")
     heading("Instance", "Best", "Worst", "Mean", "Deviation", "Seconds a run", "Timed", "Gap, %")
     gaps, below = [], 0
-    for paper in targets(KNOWN, "table1.csv"):
-        path = arguments.data / "A" / f"{paper['instance']}.vrp"
-        run = gpu_sa.solve(
-            gpu_sa.read(path, **options),
-            backend="cpu",
-            chains=CHAINS,
-            iterations=arguments.iterations,
-            cooperate=False,
-            top=CHAINS,
-        )
-        costs = [chain.cost for chain in run.best_chains]
-        seconds = run.run.search_seconds * min(run.settings["threads"], CHAINS) / CHAINS
-        ours = min(costs), max(costs), fmean(costs), stdev(costs), seconds
-        theirs = [paper[f"paper_{name}"] for name in ("best", "worst", "mean", "sd", "seconds")]
+    for path, ours, paper in zip(paths, table, papers, strict=True):
         timed = run_command(path, arguments.judge, time_limit=arguments.time_limit, **options)
         cost = timed.plan["cost"]
         gaps.append(gap(cost, float(paper["optimum"])))
         below += cost <= float(paper["paper_best"])
-        pairs = (f"{our:.2f} / {their}" for our, their in zip(ours, theirs, strict=True))
+        pairs = (f"{ours[key]:.2f} / {paper[column]}" for key, column in COLUMNS.items())
         row([paper["instance"], *pairs, cost, gaps[-1]])
     print(f"\nTimed: {below} of {len(gaps)} at or below the paper's best;", end=" ")
     print(f"mean gap to the optimum {fmean(gaps):z.3f}%.")

@@ -62,8 +62,7 @@ class Job:
         arguments: dict[str, Any] = {**given(problem), "column": choices}
         self.problem = gpu_sa.read(instance, **arguments)
         choices.refuse_unmet()
-        tables = problem.demands, problem.history, problem.matrix, problem.durations, problem.fleet
-        self._inputs = (instance, *tables, *other_inputs)
+        self._inputs = (instance, *problem.files, *other_inputs)
         for path in self._paths:
             report.check_output(path, kind, self.problem, self._inputs)
 

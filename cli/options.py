@@ -238,6 +238,11 @@ class ProblemOptions:
         ),
     ] = None
 
+    @property
+    def files(self) -> tuple[Text, ...]:
+        """Those that the options name, which no output may overwrite."""
+        return self.demands, self.history, self.matrix, self.durations, self.fleet
+
 
 @dataclass(frozen=True)
 class WorkOptions:

@@ -50,6 +50,11 @@ SIGNATURES = {
     "Demand.distribution": "probabilities",
     "Demand.history": "orders, headroom=0.25",
     "Demand.daily": "orders, headroom=0.25",
+    "Demand.belief": "self, q",
+    "Demand.plausibility": "self, q",
+    "Demand.discount": "self, reliability, low, high",
+    "Demand.combine": "self, other",
+    "Demand.conflict": "self, other",
 }
 PLAN_FIELDS = (
     "problem status routes cost distance belief plausibility violations reason unserved "
@@ -159,6 +164,13 @@ DOCUMENTS = {
         "instances.trials",
         keys(top="backend description seconds moves_per_second speed_up cost"),
     ),
+    f"bench {TOWN} 10 --runs 2 --iterations 20": keys(
+        top="format_version instances interrupted error",
+        instances="name customers runs solved iterations trusting best worst mean deviation "
+        "difference seconds seconds_per_run bound optimum reason settings",
+    )
+    | {f"instances.{path}" for path in RESULT | {"settings.runs"} if path.startswith("settings.")}
+    - keys(instances="settings.initial settings.checkpoint"),
 }
 
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from fractions import Fraction
 from functools import partial
 from itertools import count
-from statistics import median
+from statistics import fmean, median, stdev
 from typing import NamedTuple
 
 from gpu_sa.io.plans.timetable import shown
@@ -198,6 +198,9 @@ def _show_search(page: Page, result: Result) -> None:
             f"Over {counted(len(run.costs), unit)}, the best cost is {amount(min(run.costs))}, "
             f"the median {amount(median(run.costs))} and the worst {amount(max(run.costs))}."
         )
+        if unit == "chain":
+            mean, deviation = amount(fmean(run.costs)), small_amount(round(stdev(run.costs), 2))
+            page.say(f"Their mean is {mean}, with a standard deviation of {deviation}.")
     if result.best_chains and len(run.costs) > 1:
         page.table(
             (f"Best {unit}s", "Cost", "Vehicles"),

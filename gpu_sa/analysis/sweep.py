@@ -10,7 +10,6 @@ from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
 
 from gpu_sa.analysis.budget import Budget, as_plan
 from gpu_sa.analysis.results import Point, Sweep
@@ -22,7 +21,7 @@ from gpu_sa.model.check import check_plan, plan_allowed, plan_cost
 from gpu_sa.model.errors import InputError
 from gpu_sa.model.numbers import Number, exact, share, show
 from gpu_sa.model.plan import NodeRoutes, Plan, cost_of, node_routes
-from gpu_sa.model.problem import Problem, beta_pl_follows_beta, check_problem
+from gpu_sa.model.problem import Problem, beta_pl_follows_beta, check_problem, without_doubt
 from gpu_sa.model.rules import all_rules
 from gpu_sa.solver.deadlines import check_deadline
 from gpu_sa.solver.initial import initial_routes
@@ -72,13 +71,11 @@ def sweep(
     over = _checked_parameter(problem, over)
     numbers = _checked_values(values, over)
     cases = _Cases(problem, budget)
-    points = [(number, cases.add(**_change(problem, over, number))) for number in numbers]
+    points = [(n, cases.add(problem.replace(**_change(problem, over, n)))) for n in numbers]
     # Past days alone would not make room for every customer's largest order at once.
     strictest = "both" if problem.history_rule == "days" else problem.history_rule
-    worst_case = cases.add(beta=0, beta_pl=0, history_rule=strictest)
-    trusting = cases.add(
-        demands=problem.stated, alpha=None, gamma=None, poisson=False, history_rule=None
-    )
+    worst_case = cases.add(problem.replace(beta=0, beta_pl=0, history_rule=strictest))
+    trusting = cases.add(without_doubt(problem))
     start = initial_routes(problem, initial)
     with budget.stoppable(), budget.open():
         cases.search(start)
@@ -123,8 +120,7 @@ class _Cases:
         self._overheads: list[float] = []  # Each search's seconds of set-up and checks.
         self._check_seconds = 0.0  # The longest that borrowing a plan has taken.
 
-    def add(self, **changes: Any) -> _Case:
-        changed = self._problem.replace(**changes)
+    def add(self, changed: Problem) -> _Case:
         capacities = tuple(vehicle.capacity for vehicle in changed.types)
         key = changed.demands, capacities, changed.beta, changed.beta_pl, changed.history_rule
         return self._cases.setdefault(key, _Case(changed))

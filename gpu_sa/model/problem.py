@@ -239,6 +239,13 @@ def with_demands(problem: Problem, demands: Mapping[int, Demand]) -> Problem:
     return variant
 
 
+def without_doubt(problem: Problem) -> Problem:
+    """The same problem with its stated demands taken as exact."""
+    return problem.replace(
+        demands=problem.stated, alpha=None, gamma=None, poisson=False, history_rule=None
+    )
+
+
 def beta_pl_follows_beta(problem: Problem) -> bool:
     return problem._parameters["beta_pl"] is None
 

@@ -22,7 +22,7 @@ FLAGS = {
     "sweep": f"instance {PROBLEM} {SEARCH} {OUTPUT} --over --values",
     "sensitivity": f"instance {PROBLEM} {SEARCH} {OUTPUT} --confirm",
     "backtest": f"instance {PROBLEM} {SEARCH} {OUTPUT} --plans --ahead",
-    "bench": f"instances {PROBLEM} {WORK} --json",
+    "bench": f"instances {PROBLEM} {WORK} {OUTPUT} --runs --prove",
     "doctor": "--json",
 }
 
