@@ -86,6 +86,7 @@ class Page:
         with console.capture() as capture:
             for part in self._parts:
                 console.print(part)
+            console.quiet = True  # Or it would flush standard output, which may be a full disk.
         lines = capture.get().rstrip("\n").splitlines()
         return "".join(line.rstrip() + "\n" for line in lines)
 

@@ -104,11 +104,13 @@ def test_a_closed_pipe_is_quiet_and_the_files_are_written(spawn):
 
 
 @pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs a full device")
-def test_a_full_disk_behind_standard_output_is_an_error(spawn):
+@pytest.mark.parametrize("line", ["--version", f"{TOWN} --iterations 0"])
+def test_a_full_disk_behind_standard_output_is_an_error(spawn, line):
     with open("/dev/full", "w") as full:
-        code, _, err = ended(spawn("--version", stdout=full))
+        code, _, err = ended(spawn(line, stdout=full))
     assert code == 1
     assert "standard output cannot be written" in err
+    assert "has a fault" not in err
 
 
 def test_a_terminal_gets_the_bar_and_standard_output_stays_clean(spawn, monkeypatch):

@@ -1,5 +1,7 @@
 import errno
 import os
+import subprocess
+import sys
 
 import pytest
 
@@ -76,3 +78,20 @@ def test_a_file_that_is_open_elsewhere_gets_a_neighbour(tmp_path, save, monkeypa
 def test_bad_paths(tmp_path, name, message):
     with pytest.raises(InputError, match=message):
         check_writable(tmp_path / name, [])
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="there, leftovers go by their age")
+def test_a_killed_writers_file_is_cleared_but_not_a_living_ones(tmp_path):
+    stalled = (
+        "import os, sys; from gpu_sa.io.files.atomic import write_atomically;"
+        "os.fsync = lambda _: (print(flush=True), input()); write_atomically(sys.argv[1], 'a')"
+    )
+    command, plan = [sys.executable, "-c", stalled, tmp_path / "other.csv"], tmp_path / "plan.csv"
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as writer:
+        writer.stdout.readline()
+        write_atomically(plan, "b")
+        files = len(list(tmp_path.iterdir()))
+        writer.kill()
+    assert files == 2
+    write_atomically(plan, "c")
+    assert list(tmp_path.iterdir()) == [plan]

@@ -214,6 +214,34 @@ def test_a_services_coordinates_decide_the_order(load, caplog, order):
     assert "is in 'm'" in caplog.text
 
 
+@pytest.mark.parametrize("customers", [PLACED, None], ids=["with degrees", "without"])
+def test_a_services_columns_have_an_order_of_their_own(load, customers):
+    order = (2, 0, 3, 1)
+    answer = osrm(range(4)) | {"destinations": osrm(order)["destinations"]}
+    answer["distances"] = [[row[node] for node in order] for row in ONE_WAY]
+    assert load(answer, customers=customers) == ONE_WAY
+
+
+def test_without_coordinates_the_diagonal_shows_columns_in_another_order(load):
+    with pytest.raises(InputError, match="from 'Yard' to itself would be 15"):
+        load({"distances": [row[1:] + row[:1] for row in ONE_WAY]})
+
+
+def test_neighbours_that_a_service_puts_on_the_road_keep_their_order(load):
+    degrees = [*DEGREES[:2], (48.8, 2.4), (48.8, 2.4003)]
+    snapped = [*DEGREES[:2], (48.801, 2.4001), (48.801, 2.4)]
+    customers = PLACED.replace("48.7,2.2", "48.8,2.4003")
+    assert load(osrm(range(4), snapped), customers=customers) == ONE_WAY
+    assert load(osrm((3, 1, 0, 2), degrees), customers=customers) == ONE_WAY
+
+
+def test_only_osrm_may_be_slightly_negative(load):
+    matrix = [[0, -1, 12, 14], *ONE_WAY[1:]]
+    assert load({"code": "Ok", "distances": matrix})[0] == [0, 0, 12, 14]
+    with pytest.raises(InputError, match="-1 is negative"):
+        load(matrix)
+
+
 def test_a_services_matrix_for_other_places(load):
     with pytest.raises(InputError, match="place 2 should be 'Mill', but lies"):
         load(osrm(range(4), [DEGREES[0], (48.5, 2.1), *DEGREES[2:]]), customers=PLACED)

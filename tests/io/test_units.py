@@ -59,6 +59,11 @@ def test_a_tighter_limit_beside_the_capacity(load, header):
     assert load(fleet=f"{header}|1200,6", column={"capacity": header.split(",")[1]}).capacity == 6
 
 
+def test_one_vehicle_with_a_tighter_limit_is_enough(load):
+    with pytest.raises(InputError, match="could each be the capacity"):
+        load(fleet="Capacity (kg),Max load|1200,1500|800,700")
+
+
 @pytest.mark.parametrize(("capacity", "warns"), [(1200, True), (80, False)])
 def test_orders_that_are_tiny_beside_the_capacity(load, caplog, capacity, warns):
     load("Tonnage", "0,8", capacity=capacity)

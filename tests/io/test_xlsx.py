@@ -161,3 +161,43 @@ def test_rows_are_counted_without_the_empty_ones(workbook):
 def test_refusals(workbook, change, message):
     with pytest.raises(InputError, match=message):
         read(rewritten(workbook(NORTH), change), capacity=99)
+
+
+def edited(path, *merged, hidden=()):
+    book = openpyxl.load_workbook(path)
+    for cells in merged:
+        book.active.merge_cells(cells)
+    for line in hidden:
+        book.active.row_dimensions[line].hidden = True
+    book.save(path)
+    return path
+
+
+def test_a_merged_cell_holds_for_each_of_its_rows_and_no_further(workbook, caplog):
+    rows = [["id", "x", "y", "demand", "window"], [None, "m", "m", "kg"], ["depot", 0, 0, 0]]
+    rows += [["a", 1, 0, 2, "8-9"], ["b", 2, 0, 3], ["c", 3, 0, 4]]
+    problem = read(edited(workbook(rows), "A1:A2", "E1:E2", "E4:E5"), capacity=9, time_windows=True)
+    assert problem.windows[1:] == ((480, 540), (480, 540), (0, None))
+    assert "merged cells" not in caplog.text
+    assert read(edited(workbook(rows), "D5:D6"), capacity=9).stated == (2, 3, 3)
+    assert "a demand in merged cells counts for each" in caplog.text
+
+
+def test_hidden_rows_get_a_warning_unless_they_are_empty(workbook, caplog):
+    read(edited(workbook(NORTH), hidden=[7]), capacity=99)
+    assert "hidden rows" not in caplog.text
+    assert read(edited(workbook(NORTH), hidden=[3]), capacity=99).ids == ("Mill",)
+    assert "hidden rows are read like the others: 1 row, from line 3 on" in caplog.text
+
+
+@pytest.mark.parametrize("epoch", [None, MAC_EPOCH])
+def test_the_end_of_the_day_in_both_date_systems(tmp_path, epoch):
+    book = openpyxl.Workbook()
+    for row in (["id", "x", "y", "demand", "latest"], ["depot", 0, 0, 0, 1], ["a", 1, 0, 1, 1.25]):
+        book.active.append(row)
+    for cell in ("E2", "E3"):
+        book.active[cell].number_format = "hh:mm"
+    book.epoch = epoch or book.epoch
+    book.save(tmp_path / "day.xlsx")
+    problem = read(tmp_path / "day.xlsx", capacity=9, time_windows=True)
+    assert problem.windows == ((0, 1440), (0, 1800))

@@ -4,8 +4,10 @@ import errno
 import logging
 import os
 import shutil
+import sys
+import time
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from itertools import count
 from pathlib import Path
 
@@ -16,6 +18,8 @@ _log = logging.getLogger(__name__)
 
 # How Windows, and a share that it serves, refuse to replace a file that a program holds open.
 _IN_USE = (errno.EACCES, errno.EPERM, errno.EBUSY, errno.ETXTBSY)
+_TEMPORARY = ".gpu-sa-{}.tmp"
+_LONGEST_WRITE_SECONDS = 600
 
 
 def check_writable(path: FilePath, inputs: Iterable[FilePath | None]) -> None:
@@ -74,14 +78,36 @@ def _staging(path: FilePath) -> Iterator[tuple[Path, Path]]:
     """The file behind `path`, and a free name beside it under which nothing is left behind."""
     try:
         target = _replaceable(path)
-        temporary = target.with_name(f".gpu-sa-{os.urandom(8).hex()}.tmp")
-        try:
+        temporary = target.with_name(_TEMPORARY.format(os.urandom(8).hex()))
+        with ExitStack() as afterwards:
+            with suppress(OSError):  # Not every file system has locks.
+                _clear_leftovers(target.parent, afterwards)
+            afterwards.callback(_remove, temporary)
             yield target, temporary
-        finally:
-            with suppress(OSError):
-                temporary.unlink()
     except (OSError, ValueError) as error:
         raise InputError(f"{os.fspath(path)}: cannot be written: {reason(error)}") from None
+
+
+def _clear_leftovers(folder: Path, afterwards: ExitStack) -> None:
+    """Those of killed runs. Writers share a lock on the folder, which ends with their process."""
+    leftovers = list(folder.glob(_TEMPORARY.format("[0-9a-f]" * 16)))
+    if sys.platform == "win32":
+        _remove(*(p for p in leftovers if time.time() - p.stat().st_mtime > _LONGEST_WRITE_SECONDS))
+    else:
+        import fcntl
+
+        afterwards.callback(os.close, lock := os.open(folder, os.O_RDONLY))
+        if leftovers:
+            with suppress(BlockingIOError):
+                fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+                _remove(*leftovers)
+        fcntl.flock(lock, fcntl.LOCK_SH | fcntl.LOCK_NB)
+
+
+def _remove(*paths: Path) -> None:
+    for path in paths:
+        with suppress(OSError):
+            path.unlink()
 
 
 def _replaceable(path: FilePath) -> Path:

@@ -23,8 +23,8 @@ class Nodes:
         if (node := self._as_written.get(cell)) is not None:
             return node
         text = tidy(cell)
-        # A column of numbers with gaps comes out of a data frame as 17850.0.
-        for spelling in (text, re.sub(r"^(\d+)\.0$", r"\1", text)):
+        # A column of numbers with gaps comes out of a data frame as 17850.0, on either side.
+        for spelling in (text, re.sub(r"^(\d+)\.0$", r"\1", text), text + ".0" * text.isdigit()):
             if spelling in self._tidied:
                 return self._tidied[spelling]
         if text.casefold() == DEPOT_ID:

@@ -1,5 +1,6 @@
 """Reading an instance in any of its formats."""
 
+import re
 from dataclasses import replace
 
 from gpu_sa.io.files.source import Source
@@ -15,6 +16,12 @@ from gpu_sa.io.tables.casting import Clues
 from gpu_sa.model.distances import Rounding
 from gpu_sa.model.messages import quoted, some
 
+# Bare numbers, known by how many their first lines hold.
+_BENCHMARK_FORMATS = {
+    r"4( 2)+ (\d\d|[5-9])\b": "Cordeau's format, which we do not read",
+    r"[23] 9 9\b": "Li and Lim's format, whose paired pickups and deliveries we do not plan",
+}
+
 
 def read_sites(
     source: Source,
@@ -28,9 +35,20 @@ def read_sites(
         return _with_options(source, read_solomon(source), depot, rules)
     if looks_like_vrplib(source):
         return _with_options(source, read_vrplib(source), depot, rules)
+    _refuse_benchmark_formats(source)
     if rounding == "file":
         raise source.error("a table has no rounding rule of its own: use --round none or nearest")
     return read_customers(source, clues, depot, rules, has_matrix=has_matrix)
+
+
+def _refuse_benchmark_formats(source: Source) -> None:
+    if re.fullmatch(r"[-\d.\s]+", source.head):
+        widths = " ".join(
+            str(len(line.split())) for line in source.head.split("\n") if line.strip()
+        )
+        for shape, name in _BENCHMARK_FORMATS.items():
+            if re.match(shape, widths):
+                raise source.error(f"this is {name}. Give a table with a header, or a VRPLIB file")
 
 
 def _with_options(source: Source, sites: Sites, depot: DepotOptions, rules: RuleOptions) -> Sites:

@@ -20,26 +20,33 @@ from gpu_sa.model.numbers import show
 _log = logging.getLogger(__name__)
 
 _SNAPPING_KM = 1  # How far a service may well move a place to put it on a road.
+_OSRM_SLACK = 10  # Metres or seconds. Between close places, OSRM can answer with less than 0.
 
 
 def read_service_matrix(labels: Labels, sites: Sites, measure: Measure) -> Floats:
     """In node order, with inf where there is no road."""
     source = labels.source
     document = _document(source, measure)
-    given = _square(source, _rows(source, document, measure), labels.size, measure)
-    rows = _order(labels, sites, document.get("sources"))
-    columns = _order(labels, sites, document.get("destinations", document.get("targets")))
+    legs, units = _rows(source, document, measure)
+    given = _square(source, legs, labels.size, measure) / units
+    sources = _places(document.get("sources"), labels.size)
+    targets = _places(document.get("destinations", document.get("targets")), labels.size)
+    rows, columns = _order(labels, sites, sources), _order(labels, sites, targets)
     if rows != labels.order and rows is not None:
         _log.warning("%s is in another order than the instance; its coordinates decide.", source)
     if rows is None:
         labels.in_file_order("has no ids")
+    rows = rows or labels.order
+    if columns is None and sources is not None and targets is not None:
+        columns = [rows[place] for place in _matched(sources, targets)]
     matrix = np.empty_like(given)
-    matrix[np.ix_(rows or labels.order, columns or rows or labels.order)] = given
+    matrix[np.ix_(rows, columns or rows)] = given
+    _check_legs(labels, matrix, measure, _OSRM_SLACK / units if "code" in document else 0)
     if guessed := document.get("fallback_speed_cells"):
         _log.warning("%s: OSRM guessed %s legs as the crow flies.", source, _count(guessed))
     if measure is DISTANCE and (unit := _unit(document)):
         _log.info("%s is in %s, and so are costs and lengths.", source, quoted(unit))
-    return matrix
+    return np.maximum(matrix, 0, out=matrix)
 
 
 def _document(source: Source, measure: Measure) -> dict[str, Any]:
@@ -77,8 +84,7 @@ def _rows(source: Source, document: dict[str, Any], measure: Measure) -> tuple[o
     )
 
 
-def _square(source: Source, table: tuple[object, int], size: int, measure: Measure) -> Floats:
-    rows, units = table
+def _square(source: Source, rows: object, size: int, measure: Measure) -> Floats:
     if not isinstance(rows, list) or not all(isinstance(row, list) for row in rows):
         raise source.error(f"the {measure.table_key} must be a list of rows")
     for row in rows or [[]]:
@@ -92,27 +98,35 @@ def _square(source: Source, table: tuple[object, int], size: int, measure: Measu
             raise source.error(f"a {measure.name} must be a number or null, not {quoted(odd)}")
     matrix = np.array(rows, dtype=np.float64)
     matrix[np.isnan(matrix)] = np.inf
+    return matrix
+
+
+def _check_legs(labels: Labels, matrix: Floats, measure: Measure, slack: float) -> None:
+    """Only a place's leg to itself shows that the rows and the columns are the same places."""
+    own = np.nan_to_num(matrix.diagonal(), posinf=0)
+    np.fill_diagonal(matrix, np.inf)
+    if matrix.min() < -slack:
+        raise labels.source.error(f"the {measure.name} {show(matrix.min())} is negative")
+    if np.ptp(own) and 2 * np.sum(own > matrix.min(axis=1) + slack) >= min(labels.size, 4):
+        raise labels.source.error(
+            f"the {measure.name} from {quoted(labels.nodes.ids[own.argmax()])} to itself would be "
+            f"{show(own.max())}. Ask for the same sources and destinations, in the same order"
+        )
     np.fill_diagonal(matrix, 0)
-    if matrix.min() < 0:
-        raise source.error(f"the {measure.name} {show(matrix.min())} is negative")
-    return matrix / units
 
 
-def _order(labels: Labels, sites: Sites, waypoints: object) -> list[int] | None:
+def _order(labels: Labels, sites: Sites, theirs: Floats | None) -> list[int] | None:
     """The node at each of the service's places, if both have coordinates."""
-    theirs = _degrees(waypoints)
     if theirs is None or sites.coordinates is None or sites.metric != "great-circle":
-        return None
-    if len(theirs) != labels.size:
         return None
     from scipy.spatial import KDTree
 
-    ours, theirs = _in_space(sites.coordinates), _in_space(theirs)
+    ours = _in_space(sites.coordinates)
+    nodes = [labels.order[place] for place in _matched(ours[labels.order], theirs)]
+    if (np.linalg.norm(ours[nodes] - theirs, axis=1) <= _SNAPPING_KM).all():
+        return nodes
     nearest_km, nearest = KDTree(ours).query(theirs)
     km = np.linalg.norm(ours[labels.order] - theirs, axis=1)
-    if len(set(nearest)) == labels.size and (nearest_km <= _SNAPPING_KM).all():
-        # Neighbours may swap when they are put on a road, but not from afar.
-        return labels.order if (km <= 2 * nearest_km + 1e-3).all() else nearest.tolist()
     for place in np.flatnonzero(km > nearest_km + _SNAPPING_KM).tolist():
         due, near = (labels.nodes.ids[node] for node in (labels.order[place], nearest[place]))
         raise labels.source.error(
@@ -125,7 +139,24 @@ def _order(labels: Labels, sites: Sites, waypoints: object) -> list[int] | None:
     return labels.order
 
 
-def _degrees(waypoints: Any) -> Floats | None:
+def _matched(ours: Floats, theirs: Floats) -> list[int]:
+    """Which of our points each of theirs is. Several may share an address."""
+    from scipy.spatial import KDTree, distance_matrix
+
+    order, km = np.arange(len(ours)), np.linalg.norm(ours - theirs, axis=1)
+    if len(off := np.flatnonzero(km > KDTree(ours).query(theirs)[0] + 1e-3)):
+        from scipy.optimize import linear_sum_assignment
+
+        costs = distance_matrix(theirs[off], ours[off])
+        rows, columns = linear_sum_assignment(costs)
+        moved = rows != columns
+        # Neighbours may swap when they are put on a road, but not from afar.
+        if 2 * costs[rows, columns][moved].sum() < km[off][moved].sum():
+            order[off] = off[columns]
+    return list(map(int, order))
+
+
+def _places(waypoints: Any, count: int) -> Floats | None:
     try:
         if isinstance(waypoints[0], list):  # Older releases of Valhalla wrap the list in another.
             waypoints = waypoints[0]
@@ -136,7 +167,7 @@ def _degrees(waypoints: Any) -> Floats | None:
         degrees = np.array(points, dtype=np.float64).reshape(len(points), 2)
     except (LookupError, TypeError, ValueError):
         return None
-    return degrees if np.isfinite(degrees).all() else None
+    return _in_space(degrees) if len(degrees) == count and np.isfinite(degrees).all() else None
 
 
 def _in_space(degrees: Floats) -> Floats:

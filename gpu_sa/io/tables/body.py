@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Iterator
-from itertools import chain, islice
+from itertools import chain, islice, repeat
 from operator import itemgetter
 
 from gpu_sa.io.files.source import Source
@@ -35,8 +35,13 @@ class Body:
 
     def _skip_units(self, head: list[Row]) -> list[str]:
         units: list[str] = []
-        while head and (margins.is_ruled_line(head[0][1]) or margins.is_row_of_units(head[0][1])):
-            line, cells = head.pop(0)
+        while head:
+            # A heading that is merged with the cell below it stands there too.
+            pairs = zip(head[0][1], chain(self._grid.header, repeat("")), strict=False)
+            cells = ["" if cell == heading else cell for cell, heading in pairs]
+            if not (margins.is_ruled_line(cells) or margins.is_row_of_units(cells)):
+                break
+            line, _ = head.pop(0)
             if not margins.is_ruled_line(cells):
                 _log.info("%s, line %d: skipped as a row of units.", self._source, line)
                 units = [cell.strip(" ()[]") for cell in cells]

@@ -1,7 +1,7 @@
 """The rows of a CSV, TSV or xlsx file from its header on, wherever that is."""
 
 import logging
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from itertools import islice, takewhile
@@ -36,6 +36,8 @@ class Sheet:
     title: str = ""
     delimiter: str | None = None
     has_more_rows_than: Callable[[int], bool] = lambda limit: False  # If that is quick to tell.
+    hidden_lines: Collection[int] = ()
+    merged_places: Collection[int] = ()  # The columns in which one number spans several rows
 
     @property
     def point(self) -> DecimalPoint:
@@ -98,7 +100,10 @@ def _sheets(source: Source) -> list[Sheet]:
     if source.is_workbook:
         from gpu_sa.io.tables.xlsx import worksheets  # openpyxl is slow to import.
 
-        return [Sheet(s.rows, s.title, None, s.has_more_rows_than) for s in worksheets(source)]
+        return [
+            Sheet(s.rows, s.title, None, s.has_more_rows_than, s.hidden_lines, s.merged_places)
+            for s in worksheets(source)
+        ]
     source.refuse_other_formats()
     if (source.data.count(b"\n") or source.data.count(b"\r")) > MAX_TABLE_ROWS + _MAX_TITLE_ROWS:
         raise source.error(f"the table has more than the limit of {MAX_TABLE_ROWS:,} rows")

@@ -23,7 +23,7 @@ from gpu_sa.io.tables.sheets import Grid, find_grid
 from gpu_sa.io.tables.total_rows import skip_totals
 from gpu_sa.model.errors import InputError
 from gpu_sa.model.limits import MAX_TABLE_ROWS
-from gpu_sa.model.messages import some
+from gpu_sa.model.messages import counted, some
 
 _log = logging.getLogger(__name__)
 
@@ -92,6 +92,7 @@ class Table:
             self.cast["demand"].cells = without_unit(self["demand"])
         self.numerals = Numerals(source, self._numeric_cells, self._grid.sheet.point)
         skip_totals(self)
+        self._remark_on_sheet()
         for column in self.columns:
             # Without its values, a column of loads would lose to a worse one.
             is_load = "demand" in roles and fit("demand", column.words)
@@ -172,6 +173,16 @@ class Table:
             )
         if others := list(filterfalse(set(rules).__contains__, unused)):
             _log.info("%s: columns not used: %s.", self.source, some(others, most=20))
+
+    def _remark_on_sheet(self) -> None:
+        sheet = self._grid.sheet
+        if hidden := list(filter(sheet.hidden_lines.__contains__, self.lines)):
+            _log.warning(
+                "%s: hidden rows are read like the others: %s, from line %d on.",
+                *(self.source, counted(len(hidden), "row"), hidden[0]),
+            )
+        if "demand" in self and self.cast["demand"].place in sheet.merged_places:
+            _log.warning("%s: a demand in merged cells counts for each of its rows.", self.source)
 
     def _looks_like_rule(self, heading: str) -> bool:
         return looks_like_rule(heading) or heading in self._clock_headings

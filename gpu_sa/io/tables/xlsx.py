@@ -11,7 +11,7 @@ from functools import cache, cached_property
 from string import digits
 
 from openpyxl.styles.numbers import BUILTIN_FORMATS, is_date_format, is_timedelta_format
-from openpyxl.utils.cell import column_index_from_string
+from openpyxl.utils.cell import column_index_from_string, range_boundaries
 from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH, from_excel, from_ISO8601
 
 from gpu_sa.io.files.source import Source
@@ -25,18 +25,42 @@ _EXCEL_ROWS, _EXCEL_COLUMNS = 2**20, 2**14
 _TRUE = ("1", "true")
 _ESCAPE = re.compile("_x(00[01][0-9A-F]|005F)_")  # A control character, or the escape's own mark.
 _END_OF_VALUE = re.compile(rb"</(?<!></)(?:\w+:)?[vt]>")
+_MERGED = re.compile(rb"""mergeCell\s+ref=["']([A-Z]{1,3}\d+:[A-Z]{1,3}\d+)["']""")
+_MOST_DAYS_OF_A_TIME = 31
 
 
 class Worksheet:
     def __init__(self, book: "_Workbook", title: str, part: str) -> None:
         self.title, self._book, self._part = title, book, part
+        self.hidden_lines: set[int] = set()  # Both grow as the rows are read.
+        self.merged_places: set[int] = set()
 
     def rows(self) -> Iterator[_Row]:
-        """Each row that is not empty, with its number."""
-        cells = _Cells(self._book)
+        """Each row that is not empty, with its number. A merged cell is in each of its rows."""
+        cells = _Cells(self._book, self.hidden_lines)
+        above: dict[int, tuple[int, str]] = {}
         for _ in self._book.parts.parse(self._part, cells):
+            for line, row in cells.rows if self._merges else ():
+                above = {place: merged for place, merged in above.items() if merged[0] >= line}
+                for place, (_, content) in above.items():
+                    row += [""] * (place + 1 - len(row))
+                    row[place] = row[place] or content
+                    self.merged_places.update([place] if content[:1].isdigit() else ())
+                above |= {p: (end, row[p]) for p, end in self._merges.get(line, ()) if p < len(row)}
             yield from cells.rows
             cells.rows.clear()
+
+    @cached_property
+    def _merges(self) -> dict[int, list[tuple[int, int]]]:
+        """By first line, each merged cell's place and last line. The file lists them last."""
+        merges: dict[int, list[tuple[int, int]]] = {}
+        rest = b""
+        for chunk in self._book.parts.chunks(self._part):
+            for cells in _MERGED.findall(rest + chunk):
+                column, first, _, last = range_boundaries(cells.decode())
+                merges.setdefault(first, []).append((column - 1, last))
+            rest = chunk[-50:]
+        return merges
 
     def has_more_rows_than(self, limit: int) -> bool:
         """Counts without parsing, which is far quicker. It may miss a row, but adds none."""
@@ -162,9 +186,10 @@ class _Strings(_Text):
 
 
 class _Cells(_Text):
-    def __init__(self, book: _Workbook) -> None:
+    def __init__(self, book: _Workbook, hidden_lines: set[int]) -> None:
         super().__init__()
         self.rows: list[_Row] = []
+        self._hidden_lines = hidden_lines
         self._book, self._line, self._column = book, 0, 0
         self._cells: list[str] = []
         self._cell: Attributes = {}
@@ -179,6 +204,8 @@ class _Cells(_Text):
             self._line = int(float(attributes.get("r", self._line + 1)))
             self._cells, self._column = [], 0
             self._check(self._line, _EXCEL_ROWS, "rows")
+            if attributes.get("hidden") in _TRUE:
+                self._hidden_lines.add(self._line)
         else:
             super().start(tag, attributes)
 
@@ -230,6 +257,8 @@ def _number(value: str) -> str:
 
 
 def _moment(serial: float, epoch: datetime.datetime, is_span: bool) -> str:
+    if 0 <= serial <= _MOST_DAYS_OF_A_TIME:  # 24:00 is 1, whichever year the dates count from.
+        epoch = WINDOWS_EPOCH
     try:
         return _written(from_excel(serial, epoch, timedelta=is_span))
     except (OverflowError, ValueError):
