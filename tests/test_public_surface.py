@@ -58,7 +58,7 @@ SIGNATURES = {
 }
 PLAN_FIELDS = (
     "problem status routes cost distance belief plausibility violations reason unserved "
-    "recourse trips"
+    "recourse trips upper_recourse upper_recourse_error"
 )
 REPLAY = "days overflows promised partial_days partial_overflows"
 RUN = "backend chains iterations search_seconds interrupted error"
@@ -66,11 +66,12 @@ ROUTE = "stops distance load belief plausibility"
 COUNTS = "route_days overflows partial_days"
 FIELDS = {
     plan.Route: f"{ROUTE} history_rule past_days past_overflows vehicle start end cost "
-    "departure return_ arrivals starts loads recourse trips trips_by_stop",
+    "departure return_ arrivals starts loads recourse trips trips_by_stop upper_recourse "
+    "upper_recourse_error",
     plan.Plan: PLAN_FIELDS,
-    plan.Result: f"{PLAN_FIELDS} best_chains run settings bound optimal proof",
+    plan.Result: f"{PLAN_FIELDS} best_chains run settings bound optimal proof best_by_upper",
     plan.Proof: "seconds ignores reason",
-    plan.Chain: "chain cost vehicles",
+    plan.Chain: "chain cost vehicles upper_cost",
     plan.Run: f"{RUN} costs convergence",  # The last two only serve the report.
     results.Evaluation: f"{PLAN_FIELDS} replays",
     results.Replay: REPLAY,
@@ -123,9 +124,12 @@ OF_A_DAY = keys(
     routes="vehicle start end cost departure return arrivals starts loads loads.pallets",
     settings="limit.pallets",
 )
-PRICED = keys(top="recourse trips", routes="recourse trips trips_by_stop")
+OF_RECOURSE = "recourse trips upper_recourse upper_recourse_error"
+PRICED = keys(top=OF_RECOURSE, routes=f"{OF_RECOURSE} trips_by_stop")
 DOCUMENTS = {
-    f"solve {TOWN} 10 --recourse {QUICK}": RESULT | PRICED,
+    f"solve {TOWN} 10 --recourse {QUICK}": RESULT
+    | PRICED
+    | keys(top="best_by_upper", best_chains="upper_cost"),
     f"sweep {TOWN} 10 --recourse --over beta --values 1 {QUICK}": ANALYSIS
     | keys(top="over points cheapest", points="value")
     | under("points.plan", PLAN | PRICED)

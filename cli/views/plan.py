@@ -12,6 +12,7 @@ from gpu_sa.io.plans.timetable import shown
 from gpu_sa.model.plan import Plan, Result, Route, Run
 from gpu_sa.model.problem import Id, Problem
 from gpu_sa.model.rules import rules_of
+from gpu_sa.report.upper_recourse import upper_differs, upper_price, upper_summary
 from gpu_sa.report.verdict import explanation, verdict
 from gpu_sa.report.wording import (
     amount,
@@ -82,6 +83,8 @@ def show_totals(page: Page, plan: Plan) -> None:
     if plan.recourse is not None:
         price = small_amount(plan.recourse) + cost_unit(plan.problem)
         page.say(f"The cost includes {price} for {trips(plan.trips or 0)} expected trips back.")
+        for sentence in upper_summary(plan):
+            page.say(sentence)
     page.say(
         f"That every route fits at once has a belief of {safety(plan.belief)} "
         f"and a plausibility of {safety(plan.plausibility)}."
@@ -152,7 +155,7 @@ _STOPS = _Column("Stops", "stops", _stops)
 
 def _tables(plan: Plan) -> list[Sequence[_Column]]:
     """As many as it takes to leave the stops room within 80 columns."""
-    further = list(_further_columns(plan.problem))
+    further = list(_further_columns(plan))
     if len(further) > _MOST_COLUMNS_BESIDE_STOPS:
         return [_COLUMNS, further, [_STOPS]]
     if further or any(route.past_days for route in plan.routes):
@@ -160,7 +163,8 @@ def _tables(plan: Plan) -> list[Sequence[_Column]]:
     return [[*_COLUMNS, _STOPS]]
 
 
-def _further_columns(problem: Problem) -> Iterator[_Column]:
+def _further_columns(plan: Plan) -> Iterator[_Column]:
+    problem = plan.problem
     if problem.fleet:
         yield _Column("Vehicle", "vehicle", lambda route, _: route.vehicle)
         if problem.depots or any(vehicle.end is None for vehicle in problem.types):
@@ -170,6 +174,8 @@ def _further_columns(problem: Problem) -> Iterator[_Column]:
     if problem.recourse:
         yield _Column("Trips", "trips", lambda route, _: trips(route.trips or 0))
         yield _Column("Recourse", "recourse", lambda route, _: small_amount(route.recourse or 0))
+    if upper_differs(plan):
+        yield _Column("Upper", "upper_recourse", lambda route, _: upper_price(route))
     if problem.timing:
         yield _Column("Leaves", "departure", lambda route, p: shown(p, route.departure))
         yield _Column("Ends", "return_", lambda route, p: shown(p, route.return_))

@@ -34,7 +34,7 @@ def show_runs(page: Page, table: RunsTable) -> None:
 
 def _cells(row: Runs) -> tuple[str, ...]:
     costs = map(_figure, (row.trusting, row.best, row.worst, row.mean, row.deviation))
-    return row.name, *costs, _figure(row.difference, "%"), _figure(row.seconds_per_run)
+    return row.name, *costs, _figure(row.difference, "%"), f"{row.seconds_per_run:,.3f}"
 
 
 def _figure(value: float | None, unit: str = "") -> str:

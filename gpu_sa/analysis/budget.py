@@ -96,7 +96,8 @@ class Budget:
             self.cost = course.convergence[-1][1] if course.convergence else None
             self.report(course.progress)
 
-        options = replace(self.options, iterations=iterations, seed=self.next_seed())
+        # An analysis lists no chains, so their plans need not be compared.
+        options = replace(self.options, iterations=iterations, seed=self.next_seed(), top=0)
         return search(self.backend, problem, options, deadline, initial, watch)
 
 

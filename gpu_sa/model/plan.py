@@ -31,7 +31,9 @@ class Route:
     totals of further loads.
 
     With `recourse` in the problem, it has the expected `trips` back to the depot, their expected
-    price as `recourse`, and the `trips_by_stop`.
+    price as `recourse`, and the `trips_by_stop`. These are for orders at the upper ends of their
+    intervals. `upper_recourse` is for the dearest orders within them, and `upper_recourse_error` is
+    its standard error, or 0 if it is exact.
     """
 
     stops: tuple[Id, ...]
@@ -54,6 +56,8 @@ class Route:
     recourse: float | None = None
     trips: float | None = None
     trips_by_stop: tuple[float, ...] | None = None
+    upper_recourse: float | None = None
+    upper_recourse_error: float | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -64,7 +68,8 @@ class Plan:
     and a `reason`, "infeasible" (proved) or "not_found". `belief` and `plausibility` are those of
     every route fitting at once. `cost` is that of the vehicles and their distances, plus the prizes
     of the optional customers that are `unserved`, plus the `recourse`: the expected price of its
-    expected `trips` back to a depot, where overflows are priced.
+    expected `trips` back to a depot, where overflows are priced. `upper_recourse` and its error are
+    as for a route, and no part of `cost`.
     """
 
     problem: Problem = field(repr=False, compare=False)
@@ -79,15 +84,21 @@ class Plan:
     unserved: tuple[Id, ...] = ()
     recourse: float | None = None
     trips: float | None = None
+    upper_recourse: float | None = None
+    upper_recourse_error: float | None = None
 
 
 @dataclass(frozen=True)
 class Chain:
-    """The best plan of one chain or, when the chains cooperate, of one island."""
+    """The best plan of one chain or, when the chains cooperate, of one island.
+
+    `upper_cost` is its cost with the upper recourse in place of the recourse, if it was compared.
+    """
 
     chain: int
     cost: float
     vehicles: int
+    upper_cost: float | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -126,6 +137,9 @@ class Result(Plan):
     resolved; and `run`, with `backend`, `chains`, `iterations`, `search_seconds`, `interrupted` and
     `error`. After a proof, no allowed plan costs less than `bound`, `optimal` says that none is
     cheaper by more than a millionth, and `proof` has `seconds`, `ignores` and `reason`.
+
+    Where overflows are priced, the best chains also have an `upper_cost`. If the plan of one of
+    them beats this plan by that measure, the best such plan is `best_by_upper`.
     """
 
     best_chains: tuple[Chain, ...] = ()
@@ -134,6 +148,7 @@ class Result(Plan):
     bound: float | None = None
     optimal: bool = False
     proof: Proof | None = None
+    best_by_upper: Plan | None = field(default=None, repr=False)
 
 
 def cost_of(plan: Plan | None) -> float:

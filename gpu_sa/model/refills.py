@@ -40,13 +40,27 @@ def trips_for(totals: Integers, capacity: int) -> Integers:
     return np.asarray(np.maximum(totals - 1, 0) // capacity)
 
 
+def common_scale(orders: Sequence[Order], capacity: Fraction) -> int:
+    """Multiplied by it, the capacity and all ends of the orders are whole numbers."""
+    laws = (ends(order, "high") if isinstance(order, Demand) else order for order in orders)
+    return math.lcm(capacity.denominator, *(law.scale for law in laws))
+
+
+def largest_total(orders: Sequence[Order], scale: int) -> int:
+    """The sum of the largest orders, times their common scale."""
+    laws = (ends(order, "high") if isinstance(order, Demand) else order for order in orders)
+    return sum(
+        (law.values[-1] if isinstance(law, Ends) else law.largest) * (scale // law.scale)
+        for law in laws
+    )
+
+
 @lru_cache(maxsize=CACHED_ROUTES)
 def expected_trips(orders: tuple[Order, ...], capacity: Fraction) -> tuple[float, ...]:
     demands = [order for order in orders if isinstance(order, Demand)]
     laws = [ends(demand, "high") for demand in demands]
     histories = [order for order in orders if isinstance(order, DailyOrders)]
-    scales = [law.scale for law in laws] + [history.scale for history in histories]
-    scale = math.lcm(capacity.denominator, *scales)
+    scale = common_scale(orders, capacity)
     excesses = [_excesses(law, scale) for law in laws]
     step = math.gcd(*(value for excess in excesses for value in excess)) or 1
     bins = sum(excess[-1] for excess in excesses) // step
@@ -82,12 +96,7 @@ def _excesses(law: Ends, scale: int) -> list[int]:
 
 def _known_totals(orders: Sequence[Order], scale: int, room: int) -> Iterator[Integers]:
     """After each stop, each day's total with the independent orders at their smallest."""
-    largest = room + sum(
-        (order.largest if isinstance(order, DailyOrders) else ends(order, "high").values[-1])
-        * scale
-        for order in orders
-    )
-    totals = integers([0], largest)
+    totals = integers([0], room + largest_total(orders, scale))
     for order in orders:
         if isinstance(order, DailyOrders):
             totals = totals + order.times(scale // order.scale)

@@ -33,6 +33,7 @@ from gpu_sa.report.outcome import (
 from gpu_sa.report.route_map import draw_map, whom_to_call
 from gpu_sa.report.style import render, route_colour
 from gpu_sa.report.timeline import Axis
+from gpu_sa.report.upper_recourse import upper_differs, upper_price, upper_summary
 from gpu_sa.report.verdict import explanation, verdict
 from gpu_sa.version import VERSION
 
@@ -70,6 +71,9 @@ def page(outcome: Outcome) -> str:
         show,
         above_promise,
         worst_past,
+        upper_differs,
+        upper_price,
+        upper_summary,
     )
     templates.filters |= {function.__name__: function for function in filters}
     if isinstance(outcome, Sweep):

@@ -11,6 +11,7 @@ from gpu_sa.model.problem import Problem
 from gpu_sa.model.rules import rules_of
 from gpu_sa.solver.deadlines import check_deadline
 from gpu_sa.solver.repair import Repaired, repair
+from gpu_sa.solver.upper_costs import compare_upper_costs
 
 _CLOSE_CONTENDERS = 3  # Rounded legs may misrank these few.
 
@@ -21,18 +22,24 @@ class Best(NamedTuple):
     plan: Plan
     chains: tuple[Chain, ...] = ()
     costs: tuple[float, ...] = ()
+    by_upper: Plan | None = None
 
 
 def best_of(islands: Islands, start: Repaired, top: int, deadline: float) -> Best:
     """The cheapest plan that passes the exact check, which may be the starting plan."""
     problem = islands.encoding.problem
-    winner, chains = _contest(islands, start, max(top, _CLOSE_CONTENDERS), deadline)
+    found = _leading_plans(islands, max(top, _CLOSE_CONTENDERS), deadline)
+    winner, chains = _contest(islands, start, found, deadline)
     plan = checked_plan(problem, winner, deadline)
     if plan is None or plan.cost is None:
         return Best(Plan(problem=problem, status="not_found", reason=_excuse(problem)))
     if not chains or plan.cost < chains[0].cost:  # Every chain began with the starting plan.
         chains[:1] = [Chain(chains[0].chain if chains else 0, plan.cost, len(plan.routes))]
-    return Best(plan, tuple(chains[:top]), _costs(islands, chains))
+        found[chains[0].chain] = winner.routes
+    listed, by_upper = tuple(chains[:top]), None
+    if problem.recourse:
+        listed, by_upper = compare_upper_costs(plan, listed, found, deadline)
+    return Best(plan, listed, _costs(islands, chains), by_upper)
 
 
 def checked_plan(problem: Problem, repaired: Repaired, deadline: float) -> Plan | None:
@@ -46,28 +53,31 @@ def checked_plan(problem: Problem, repaired: Repaired, deadline: float) -> Plan 
 
 
 def _contest(
-    islands: Islands, start: Repaired, leaders: int, deadline: float
+    islands: Islands, start: Repaired, found: dict[int, NodeRoutes], deadline: float
 ) -> tuple[Repaired, list[Chain]]:
+    """A plan that has to be repaired is replaced in `found`."""
+
     def entry(island: int, routes: NodeRoutes) -> Chain:
         return Chain(island, plan_cost(problem, routes), len(routes))
 
     problem = islands.encoding.problem
-    found = _leading_plans(islands, leaders, deadline)
     winner, lowest = start, plan_cost(problem, start.routes) if start.allowed else math.inf
     chains = []
     for chain in sorted(map(entry, found, found.values()), key=lambda chain: chain.cost):
         if chain.cost >= lowest:
             chains.append(chain)
         elif (repaired := repair(islands.encoding, found[chain.chain], deadline)).allowed:
+            found[chain.chain] = repaired.routes
             chains.append(entry(chain.chain, repaired.routes))
             if chains[-1].cost < lowest:
                 winner, lowest = repaired, chains[-1].cost
     return winner, sorted(chains, key=lambda chain: (chain.cost, chain.chain))
 
 
-def _leading_plans(islands: Islands, leaders: int, deadline: float) -> dict[int, list[list[int]]]:
+def _leading_plans(islands: Islands, leaders: int, deadline: float) -> dict[int, NodeRoutes]:
     """Pricing a plan's overflows can take seconds, so there may be time for fewer."""
-    problem, found = islands.encoding.problem, {}
+    problem = islands.encoding.problem
+    found: dict[int, NodeRoutes] = {}
     for island in islands.ranking()[:leaders].tolist():
         began, found[island] = now(), islands.best_routes(island)
         if problem.recourse:

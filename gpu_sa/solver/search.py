@@ -172,4 +172,10 @@ def _result(best: Best, run: Run, options: Options) -> Result:
     settings = options.settings() | {"backend": run.backend}
     if run.backend == "cpu" and options.cluster is None:
         settings["threads"] = options.threads or usable_threads()
-    return Result(**vars(best.plan), best_chains=best.chains, run=run, settings=settings)
+    return Result(
+        **vars(best.plan),
+        best_chains=best.chains,
+        best_by_upper=best.by_upper,
+        run=run,
+        settings=settings,
+    )

@@ -18,6 +18,7 @@ _log = logging.getLogger(__name__)
 
 FORMAT_VERSION = 1
 _RUN_KEYS = ("backend", "chains", "iterations", "search_seconds", "interrupted", "error")
+_RECOURSE_KEYS = ("recourse", "trips", "upper_recourse", "upper_recourse_error")
 
 
 def plan_document(plan: Plan) -> dict[str, Any]:
@@ -33,18 +34,22 @@ def plan_document(plan: Plan) -> dict[str, Any]:
     if plan.problem.prizes is not None:
         document["unserved"] = list(plan.unserved)
     if plan.problem.recourse:
-        document |= {"recourse": plan.recourse, "trips": plan.trips}
+        document |= {key: getattr(plan, key) for key in _RECOURSE_KEYS}
     if plan.reason is not None:
         document["reason"] = plan.reason
     if plan.violations:
         document["violations"] = list(plan.violations)
     if not isinstance(plan, Result):
         return document | {"settings": problem_settings(plan.problem)}
+    if plan.problem.recourse:
+        document["best_by_upper"] = plan.best_by_upper and plan_document(plan.best_by_upper)
     return document | {
         "bound": plan.bound,
         "optimal": plan.optimal,
         "proof": plan.proof and asdict(plan.proof) | {"ignores": list(plan.proof.ignores)},
-        "best_chains": [asdict(chain) for chain in plan.best_chains],
+        "best_chains": [
+            {k: v for k, v in vars(c).items() if v is not None} for c in plan.best_chains
+        ],
         "settings": problem_settings(plan.problem) | dict(plan.settings),
         "run": {key: getattr(plan.run, key) for key in _RUN_KEYS},
     }

@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
-from math import ceil, fsum
+from math import ceil, fsum, hypot
 from typing import Any
 
 import numpy as np
 
 from gpu_sa.model.arguments import check_flag
-from gpu_sa.model.demand import Demand, days_of, focal_count
+from gpu_sa.model.dearest import Surcharge, surcharge
+from gpu_sa.model.demand import Demand, days_of, focal_count, is_precise
 from gpu_sa.model.distances import Floats
 from gpu_sa.model.errors import InputError
 from gpu_sa.model.excess import Integers
@@ -86,6 +87,10 @@ class Recourse(Rule):
         trips = np.diff(so_far, prepend=0)
         return int(trips.sum()), float(trips.astype(np.float64) @ self.trip_prices(vehicle, nodes))
 
+    def surcharge(self, nodes: Sequence[int]) -> Surcharge:
+        """What the route's upper recourse adds to its recourse."""
+        return surcharge(*self._for_surcharge(nodes))
+
     def allows(self, trip: Trip) -> bool:
         return self._mean_load(trip.nodes) <= vehicle_of(self.problem, trip.nodes).capacity
 
@@ -94,6 +99,8 @@ class Recourse(Rule):
             return []
         trips, price = self._trips(trip.nodes), self._price(trip.nodes)
         figures |= {"recourse": price, "trips": fsum(trips), "trips_by_stop": trips}
+        extra, error = self.surcharge(trip.nodes)
+        figures |= {"upper_recourse": price + extra, "upper_recourse_error": error}
         if "cost" in figures:
             figures["cost"] += price
         if self.allows(trip):
@@ -105,6 +112,7 @@ class Recourse(Rule):
         if self.in_force:
             capacity = vehicle_of(self.problem, nodes).capacity
             expected_trips.__wrapped__(self._orders(nodes), capacity)
+            surcharge.__wrapped__(*self._for_surcharge(nodes))
 
     def prices(self, trips: Sequence[Trip]) -> list[float]:
         return [self._price(trip.nodes) for trip in trips]
@@ -112,8 +120,9 @@ class Recourse(Rule):
     def add_plan_figures(
         self, trips: Sequence[Trip], routes: Sequence[Figures], figures: Figures
     ) -> None:
-        for name in ("recourse", "trips"):
+        for name in ("recourse", "trips", "upper_recourse"):
             figures[name] = fsum(route[name] for route in routes)
+        figures["upper_recourse_error"] = hypot(*(each["upper_recourse_error"] for each in routes))
 
     def unservable(self, vehicle: VehicleType) -> dict[int, str]:
         return {
@@ -164,9 +173,14 @@ class Recourse(Rule):
         prices = self.trip_prices(vehicle_of(self.problem, nodes), nodes)
         return float(np.dot(self._trips(nodes), prices))
 
+    def _for_surcharge(self, nodes: Sequence[int]) -> tuple[Any, ...]:
+        vehicle = vehicle_of(self.problem, nodes)
+        prices = tuple(self.trip_prices(vehicle, nodes).tolist())
+        return self._orders(nodes), vehicle.capacity, prices, tuple(nodes)
+
 
 def _is_exact(demand: Demand) -> bool:
-    return focal_count(demand) == 1 and demand.focals[0][0] == demand.focals[0][1]
+    return focal_count(demand) == 1 and is_precise(demand)
 
 
 def _above(mean: Fraction, capacity: Fraction) -> str:
