@@ -86,13 +86,18 @@ class ProblemOptions:
     ] = None
     demands: Annotated[
         Text,
-        _orders("FILE", "Ranges that orders may fall in: a table node,low,high,mass."),
+        _orders(
+            "FILE",
+            "Ranges that orders may fall in: a table node,low,high,mass, and perhaps source and "
+            "reliability.",
+        ),
     ] = None
     alpha: Annotated[
         Text,
         _orders(
             "A",
-            "With --gamma: how far a stated demand is trusted, from 0 to 1.",
+            "With --gamma: how far a stated demand is trusted, from 0 to 1. Columns alpha and "
+            "gamma give customers their own.",
             default="demands are exact",
         ),
     ] = None

@@ -39,7 +39,8 @@ SIGNATURES = {
     "beta_pl=None, vehicles=None, max_length=None, service_time=0, name='problem', "
     "shortest_paths=False, history_rule=None, fleet=None, depots=(), open=False, windows=None, "
     "service=None, durations=None, speed=None, max_duration=None, prizes=None, loads=None, "
-    "limit=None, max_stops=None, recourse=False, overflow_cost=0, poisson=False",
+    "limit=None, max_stops=None, recourse=False, overflow_cost=0, poisson=False, "
+    "own_alpha=None, own_gamma=None",
     "Vehicle": "capacity=None, *, type=None, count=None, fixed_cost=0, distance_cost=1, "
     "start=None, end=None, max_length=None, max_duration=None, earliest=None, latest=None, "
     "max_stops=None, limit=None",

@@ -217,10 +217,12 @@ def _checked_parameter(problem: Problem, over: str) -> str:
                 f"a sweep over {name} needs both alpha and gamma: give --alpha and --gamma, and "
                 f"the values will take the place of --{name}"
             )
-        if problem.replace(alpha=0, gamma=1).demands == problem.replace(alpha=1).demands:
+        doubtful = problem.replace(alpha=0, gamma=1)
+        if doubtful.demands == doubtful.replace(**{name: 0.5}).demands:
             raise InputError(
-                f"{name} changes nothing here: it only applies to stated demands, not to those "
-                "from --demands or --history. Sweep over beta or capacity instead"
+                f"{name} changes nothing here: it only applies to stated demands without their own "
+                f"{name}, not to those from --demands or --history. Sweep over beta or capacity "
+                "instead"
             )
     return name
 

@@ -83,7 +83,8 @@ def read(
 
     Args:
         path: The instance.
-        demands: A table `node,low,high,mass`, one row a focal interval.
+        demands: A table `node,low,high,mass`, one row a focal interval. With the columns `source`
+            and `reliability`, each customer's sources are discounted and combined.
         history: Past orders: a table `day,node,demand`, in which the day may be left out, or one
             with a column for each date or for each customer.
         headroom: No order exceeds a customer's largest so far by more than this share; 0.25 by
@@ -193,7 +194,7 @@ def _rule_options(
         require_own_limits(name, fleet)
     counts_time = not asked.keys().isdisjoint({"max_duration", "durations", "speed"})
     counts_time |= fleet is not None and fleet.counts_time
-    return RuleOptions(time_windows, counts_time, optional, loads, fleet)
+    return RuleOptions(time_windows, counts_time, optional, loads, fleet, "alpha" in asked)
 
 
 def _largest_capacity(capacity: Number | None, fleet: Sequence[Vehicle] | None) -> Fraction | None:

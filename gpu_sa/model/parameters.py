@@ -10,7 +10,8 @@ from typing import Any, TypeAlias
 from gpu_sa.model.rules import RULES
 
 Parameters: TypeAlias = Mapping[str, Any]
-NAMES = ("alpha", "gamma", "poisson", *(name for rule in RULES for name in rule.parameters))
+_OF_DOUBT = ("alpha", "gamma", "poisson", "own_alpha", "own_gamma")
+NAMES = (*_OF_DOUBT, *(name for rule in RULES for name in rule.parameters))
 
 
 def given_among(arguments: Mapping[str, Any]) -> dict[str, Any]:

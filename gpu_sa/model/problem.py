@@ -13,7 +13,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gpu_sa.model.arguments import check_flag, listed, wrong
+from gpu_sa.model.arguments import check_flag, is_absent, listed, one_each, wrong
 from gpu_sa.model.demand import Demand, doubted, focal_count, typical
 from gpu_sa.model.distances import Floats, Metric, Rounding, checked_distances
 from gpu_sa.model.errors import InputError
@@ -80,6 +80,8 @@ class Problem:
             cost includes the expected price of that, and each route's mean load must fit.
         overflow_cost: What each such trip costs besides its distance.
         poisson: A stated demand is the mean of a Poisson law.
+        own_alpha: With `alpha` and `gamma`: each customer's own alpha, or None to take `alpha`.
+        own_gamma: The same for gamma.
     """
 
     # The rules check and set these.
@@ -142,6 +144,8 @@ class Problem:
         recourse: bool = False,
         overflow_cost: Number = 0,
         poisson: bool = False,
+        own_alpha: Iterable[Number | None] | None = None,
+        own_gamma: Iterable[Number | None] | None = None,
     ) -> None:
         arguments = locals()
         parameters = {each: arguments[each] for each in NAMES}
@@ -154,6 +158,8 @@ class Problem:
         self.depots = tuple(map(checked_id, listed(depots, "depots")))
         self.places = _distinct((self.depot, *self.ids, *self.depots))  # Each node's id.
         self.alpha, self.gamma = _checked_doubt(alpha, gamma, poisson)
+        self.own_alpha = self._checked_own(own_alpha, "own_alpha")
+        self.own_gamma = self._checked_own(own_gamma, "own_gamma")
         self.poisson = bool(poisson)
         self.distances = checked_distances(
             len(self.places), coordinates, matrix, metric, round, shortest_paths
@@ -204,6 +210,8 @@ class Problem:
             "depots": self.depots,
             "name": self.name,
         }
+        if changes.get("alpha", self.alpha) is None:  # Then nobody's demand is doubted.
+            changes = {"own_alpha": None, "own_gamma": None} | changes
         changed = Problem(**{**arguments, **self._parameters, **changes})
         changed.sources = self.sources
         return changed
@@ -211,18 +219,38 @@ class Problem:
     def __repr__(self) -> str:
         return f"<Problem {self.name!r}: {len(self.ids)} customers, capacity {show(self.capacity)}>"
 
+    def _checked_own(
+        self, shares: Iterable[Number | None] | None, name: str
+    ) -> tuple[Fraction | None, ...] | None:
+        if shares is None:
+            return None
+        if self.alpha is None:
+            raise InputError(f"{name} has no effect without alpha and gamma")
+        given = zip(self.ids, one_each(shares, name, len(self.ids)), strict=True)
+        return tuple(None if is_absent(x) else proportion(x, f"{name} of {i}") for i, x in given)
+
     def _believed_demands(self) -> tuple[Demand, ...]:
         @cache  # Large instances repeat a few values thousands of times.
-        def believed(ratio: tuple[int, int]) -> Demand:  # A fraction is slow to hash.
-            stated = Fraction(*ratio)
+        def believed(
+            ratio: tuple[int, int], alpha: Fraction | None, gamma: Fraction | None
+        ) -> Demand:
+            stated = Fraction(*ratio)  # A fraction is slow to hash.
             if self.poisson:
                 return poisson_demand(stated)
             if self.alpha is None or self.gamma is None:
                 return Demand.exact(stated)
-            return doubted(stated, self.alpha, self.gamma)
+            return doubted(
+                stated,
+                self.alpha if alpha is None else alpha,
+                self.gamma if gamma is None else gamma,
+            )
 
+        none = (None,) * len(self.ids)
         demands = tuple(
-            d if isinstance(d, Demand) else believed(d.as_integer_ratio()) for d in self._given
+            d if isinstance(d, Demand) else believed(d.as_integer_ratio(), *own)
+            for d, *own in zip(
+                self._given, self.own_alpha or none, self.own_gamma or none, strict=True
+            )
         )
         if (focals := sum(map(focal_count, demands))) > MAX_FOCALS:
             raise InputError(f"the demands have {focals:,} intervals; the limit is {MAX_FOCALS:,}")

@@ -56,6 +56,8 @@ def part_of(problem: Problem, nodes: Sequence[int], vehicles: int | None) -> Pro
         history_rule=problem.history_rule if any(map(days_of, demands)) else None,
         ids=[problem.ids[node - 1] for node in nodes],
         stated=None,
+        own_alpha=problem.own_alpha and [problem.own_alpha[node - 1] for node in nodes],
+        own_gamma=problem.own_gamma and [problem.own_gamma[node - 1] for node in nodes],
         coordinates=None if distances.coordinates is None else distances.coordinates[rows],
         matrix=None if distances.matrix is None else distances.matrix[np.ix_(rows, rows)],
         vehicles=vehicles,

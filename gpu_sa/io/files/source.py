@@ -84,12 +84,12 @@ class Source:
         return InputError(f"{self}: {cause}" if line is None else f"{self}, line {line}: {cause}")
 
     @contextmanager
-    def at(self, line: int | None = None) -> Iterator[None]:
+    def at(self, line: int | None = None, subject: str = "") -> Iterator[None]:
         """Add this place to the model's messages, which know nothing of files."""
         try:
             yield
         except InputError as error:
-            raise self.error(error, line) from None
+            raise self.error(f"{subject}: {error}" if subject else error, line) from None
 
     def _read(self) -> bytes:
         try:

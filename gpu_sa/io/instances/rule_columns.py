@@ -21,7 +21,8 @@ from gpu_sa.model.vehicles import checked_limits
 _log = logging.getLogger(__name__)
 
 LimitsLike: TypeAlias = Mapping[str, Number] | Iterable[str] | str
-ROLES = (*windows.ROLES, "service", "prize")
+_OF_DOUBT = ("alpha", "gamma")
+ROLES = (*windows.ROLES, "service", "prize", *_OF_DOUBT)
 _EXPECTED = "COLUMN=N, as in pallets=10"
 
 
@@ -33,6 +34,7 @@ class RuleOptions(NamedTuple):
     optional: bool = False
     loads: Sequence[str] = ()
     fleet: FleetTable | None = None
+    doubts_demands: bool = False
 
     def roles(self, table: Table) -> list[str]:
         """Those that are read."""
@@ -40,6 +42,7 @@ class RuleOptions(NamedTuple):
             *(windows.window_roles(table) if self.time_windows else ()),
             *["service"] * (self.time_windows or self.counts_time),
             *["prize"] * self.optional,
+            *_OF_DOUBT * self.doubts_demands,
         ]
 
 
@@ -86,6 +89,10 @@ def read_rules(
         table.require("prize", hint=" for --optional")
         cells = ((table["prize"][row], table.lines[row]) for row in customers)
         rules["prizes"] = [_prize(table, cell, line) for cell, line in cells]
+    for role in (role for role in _OF_DOUBT if options.doubts_demands and role in table):
+        cells = ((table[role][row], table.lines[row]) for row in customers)
+        share = table.numerals.share
+        rules[f"own_{role}"] = [None if is_blank(c) else share(c, role, line) for c, line in cells]
     if options.loads:
         rules["loads"] = {name: _loads(table, name, customers) for name in options.loads}
     return rules
@@ -99,6 +106,7 @@ def report_idle(table: Table, options: RuleOptions) -> list[str]:
         return [column.heading for column in columns if column.filled]
 
     times, service, prizes = idle(*windows.window_roles(table)), idle("service"), idle("prize")
+    doubts = idle(*_OF_DOUBT)
     for headings, words in (
         (times, "the time windows in %s are not enforced: give --time-windows"),
         (
@@ -107,10 +115,11 @@ def report_idle(table: Table, options: RuleOptions) -> list[str]:
             "--durations",
         ),
         (prizes, "every customer is served, whatever its prize in %s, unless you give --optional"),
+        (doubts, "the values in %s count only with --alpha and --gamma"),
     ):
         if headings:
             _log.warning("%s: %s.", table.source, words % some(headings))
-    return times + service + prizes
+    return times + service + prizes + doubts
 
 
 def _service(

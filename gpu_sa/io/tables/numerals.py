@@ -17,7 +17,7 @@ from gpu_sa.model.distances import Floats
 from gpu_sa.model.errors import InputError
 from gpu_sa.model.limits import MAX_EXPONENT, MAX_NUMBER_CHARACTERS
 from gpu_sa.model.messages import quoted
-from gpu_sa.model.numbers import exact, non_negative
+from gpu_sa.model.numbers import exact, non_negative, show
 
 _log = logging.getLogger(__name__)
 
@@ -88,11 +88,14 @@ class Numerals:
             return float(exact(self._plain(cell, name, small=small), name))
 
     def share(self, cell: str, name: str, line: int) -> Fraction:
-        """The exact value of `0.25` or `25%`."""
+        """The exact value of `0.25` or `25%`, which must be from 0 to 1."""
         digits = cell.strip().removesuffix("%")
         with self._source.at(line):
             value = exact(self._plain(digits, name, small=True), name)
-        return value / 100 if "%" in cell else value
+            value = value / 100 if "%" in cell else value
+            if not 0 <= value <= 1:
+                raise InputError(f"{name} must be between 0 and 1, but is {show(value)}")
+        return value
 
     def reals(
         self, cells: Sequence[str], name: str, lines: Sequence[int], *, small: bool = False

@@ -96,6 +96,10 @@ ROLES = {
     "low": Role("low", "low demand, low, from", never="time", numeric=True),
     "high": Role("high", "high demand, high, to", never="time", numeric=True),
     "mass": Role("mass probability prob m p weight", "probability, mass", numeric=True),
+    "source": Role("source quelle fuente sensor"),
+    "reliability": Role("reliability zuverlassigkeit fiabilite fiabilidad", numeric=True),
+    "alpha": Role("alpha", numeric=True),
+    "gamma": Role("gamma", numeric=True),
     "day": Role(
         patterns="day delivery, day shipping, day -paperwork -money -week -each",
         never="demand quantity weight volume packs",
