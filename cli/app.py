@@ -9,6 +9,7 @@ from gpu_sa.version import VERSION
 from . import terminal
 from .commands.backtest import backtest
 from .commands.bench import bench
+from .commands.cache import cache
 from .commands.doctor import doctor
 from .commands.evaluate import evaluate
 from .commands.sensitivity import sensitivity
@@ -18,7 +19,7 @@ from .groups import with_groups
 from .help import QuickHelp
 
 app = typer.Typer(cls=QuickHelp, add_completion=False, pretty_exceptions_enable=False)
-for command in (solve, evaluate, sweep, sensitivity, backtest, bench, doctor):
+for command in (solve, evaluate, sweep, sensitivity, backtest, bench, doctor, cache):
     app.command()(with_groups(command))
 
 

@@ -22,11 +22,13 @@ from gpu_sa.model.numbers import positive
 from gpu_sa.model.plan import Result
 from gpu_sa.report.outcome import ManyPlans, Outcome, baseline, has_plan
 from gpu_sa.report.scores import why_no_plans
+from gpu_sa.roads.progress import watched_by
+from gpu_sa.roads.shapes import route_shapes
 
 from . import terminal
 from .invocation import Invocation, Status, conclude
 from .options import OutputOptions, ProblemOptions, SearchOptions, given
-from .progress import progress_bar
+from .progress import progress_bar, road_work
 from .views.page import View, render
 
 # What follows the search on an idle machine, as seconds in all and seconds for each customer.
@@ -34,6 +36,7 @@ _EXITING = (0.1, 0.0)
 _TABLES = (0.02, 5e-5)
 _WRITING = (0.01, 1e-5)
 _DRAWING = {".html": (1.3, 5e-5), ".png": (0.9, 1e-5), ".svg": (0.8, 1e-5)}
+_MAPS = {*_DRAWING, ".geojson"}
 _MOST_SLOWDOWN = 3
 _LEAST_SEARCH_SHARE = 0.25  # Of the time left. An estimate must not starve the search.
 
@@ -60,7 +63,8 @@ class Job:
         choices = ColumnChoices(problem.column)
         look_ahead(choices, other_inputs)
         arguments: dict[str, Any] = {**given(problem), "column": choices}
-        self.problem = gpu_sa.read(instance, **arguments)
+        with watched_by(road_work):
+            self.problem = gpu_sa.read(instance, **arguments)
         choices.refuse_unmet()
         self._inputs = (instance, *problem.files, *other_inputs)
         for path in self._paths:
@@ -115,7 +119,21 @@ class Job:
             return [str(error)]
         return []
 
+    def _trace(self, outcome: Outcome) -> None:
+        """Ahead of the writing, which Ctrl-C must not stop, since a server may be slow."""
+        drawn = any(Path(path).suffix.lower() in _MAPS for path in self._paths)
+        if not drawn or self.problem.distances.driving is None or isinstance(outcome, ManyPlans):
+            return
+        try:
+            self._signals.defer(0)
+            with watched_by(road_work):
+                route_shapes(baseline(outcome))
+            self._signals.defer()
+        except KeyboardInterrupt:
+            terminal.note("Interrupted: some legs are drawn as straight lines.")
+
     def _save(self, outcome: Outcome) -> list[str]:
+        self._trace(outcome)
         self._signals.defer()
         written, failures = [], []
         for path in self._paths:

@@ -186,6 +186,18 @@ class ProblemOptions:
             default="from coordinates",
         ),
     ] = None
+    roads: Annotated[
+        Text,
+        _roads(
+            "FILE|URL",
+            "Kilometres and driving minutes from an OpenStreetMap extract (.osm.pbf), or from an "
+            "OSRM or Valhalla server.",
+        ),
+    ] = None
+    profile: Annotated[
+        Literal["car", "truck", "bicycle"] | None,
+        _roads("NAME", "With --roads: car, truck or bicycle.", default="car"),
+    ] = None
     shortest_paths: Annotated[
         bool | None,
         _roads(
@@ -221,7 +233,7 @@ class ProblemOptions:
         _clock(
             "S",
             "Without --durations: distance an hour, in km for lat,lon.",
-            default="a unit a minute, except for lat,lon",
+            default="from --roads, else a unit a minute, except for lat,lon",
         ),
     ] = None
     depot: Annotated[
@@ -246,7 +258,7 @@ class ProblemOptions:
     @property
     def files(self) -> tuple[Text, ...]:
         """Those that the options name, which no output may overwrite."""
-        return self.demands, self.history, self.matrix, self.durations, self.fleet
+        return self.demands, self.history, self.matrix, self.roads, self.durations, self.fleet
 
 
 @dataclass(frozen=True)

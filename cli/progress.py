@@ -4,22 +4,24 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+from gpu_sa.engine.compilation import compiling
 from gpu_sa.report.verdict import verdict
 from gpu_sa.report.wording import amount
+from gpu_sa.roads.progress import Report
 
 from . import terminal
 
 
 class Bar:
     def __init__(self, show: Callable[[str, float, str], None]) -> None:
-        self._show = show
+        self.show = show
 
     def searching(self, share: float, cost: float | None) -> None:
-        self._show("Searching", share, "" if cost is None else f"best cost {amount(cost)}")
+        self.show("Searching", share, "" if cost is None else f"best cost {amount(cost)}")
 
     def proving(self, share: float, cost: float | None, bound: float | None) -> None:
         facts = None if cost is None else amount(cost), verdict(cost, bound)
-        self._show("Proving", share, ", ".join(filter(None, facts)))
+        self.show("Proving", share, ", ".join(filter(None, facts)))
 
 
 @contextmanager
@@ -48,3 +50,11 @@ def progress_bar() -> Iterator[Bar]:
 
     with bar:
         yield Bar(show)
+
+
+@contextmanager
+def road_work(title: str) -> Iterator[Report]:
+    """Like compiling, it is done once, and so is no part of the time limit."""
+    with compiling(title, announce=False), progress_bar() as bar:
+        bar.show(title, 0, "")
+        yield lambda share: bar.show(title, share, "")

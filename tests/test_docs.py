@@ -15,8 +15,8 @@ from gpu_sa.solver.options import Options
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", ROOT / "examples" / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 BLOCK = re.compile(r"^ *```(\w*)\n(.*?)^ *```$", re.MULTILINE | re.DOTALL)
-# Other machines, a GPU, or public instances.
-OUT_OF_REACH = re.compile(r"(tcp|tls)://|backend[ =]\"?cuda|\bDATA\b")
+# Other machines, a map, a GPU, or public instances.
+OUT_OF_REACH = re.compile(r"(tcp|tls)://|--roads |roads=|backend[ =]\"?cuda|\bDATA\b")
 MOST_ITERATIONS = 30
 
 

@@ -26,7 +26,8 @@ SIGNATURES = {
     "round=None, shortest_paths=False, depot=None, depot_at=None, column=None, "
     "history_rule=None, missing=None, weekday=None, recent=None, time_windows=False, "
     "max_duration=None, durations=None, speed=None, fleet=None, open=False, optional=False, "
-    "limit=None, max_stops=None, recourse=False, overflow_cost=None, poisson=False",
+    "limit=None, max_stops=None, recourse=False, overflow_cost=None, poisson=False, "
+    "roads=None, profile=None",
     "solve": f"problem, *, {SEARCH}, top=5, initial=None, cluster=None, checkpoint=None, "
     "progress=None, prove=False, proof_progress=None",
     "evaluate": "problem, plan, *, actual=None, column=None, missing=None, weekday=None",
@@ -106,7 +107,7 @@ PLAN = keys(
     settings="alpha gamma beta beta_pl capacity vehicles max_length service_time round demands "
     "history headroom matrix shortest_paths history_rule depot depot_at column missing weekday "
     "recent fleet open time_windows max_duration durations speed optional limit max_stops "
-    "recourse overflow_cost poisson",
+    "recourse overflow_cost poisson roads profile",
 )
 RESULT = PLAN | keys(
     top="best_chains run bound optimal proof",
@@ -265,5 +266,7 @@ def test_json_keys_of_doctor(printed, monkeypatch):
     optional = {path for path in found if path.startswith("versions.")}
     assert optional >= keys(versions="gpu-sa python numpy numba")
     assert found - optional == keys(
-        top="format_version versions backends auto", backends="name status details"
+        top="format_version versions backends auto roads",
+        backends="name status details",
+        roads="name status details",
     )

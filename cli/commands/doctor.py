@@ -14,5 +14,7 @@ def doctor(json: Json = False) -> int:
 
     diagnosis = diagnose()
     terminal.result(render(diagnosis, show_diagnosis, json))
-    failed = [each.name for each in diagnosis.backends if each.status == "failed"]
+    failed = [
+        each.name for each in (*diagnosis.backends, diagnosis.roads) if each.status == "failed"
+    ]
     return conclude([], [f"the {name} back end failed its self-test" for name in failed])

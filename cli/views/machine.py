@@ -9,9 +9,10 @@ from .page import Page
 
 def show_diagnosis(page: Page, diagnosis: Diagnosis) -> None:
     page.say(", ".join(f"{name} {version}" for name, version in diagnosis.versions.items()))
+    findings = [*diagnosis.backends, diagnosis.roads]
     page.table(
         ("Back end", "Status", "Details"),
-        ((each.name, each.status, each.details) for each in diagnosis.backends),
+        ((each.name, each.status, each.details) for each in findings),
         words=["Back end", "Status", "Details"],
     )
     page.say(f"--backend auto takes {diagnosis.auto}.", "bold")

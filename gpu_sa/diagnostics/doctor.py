@@ -9,9 +9,10 @@ from typing import Any, Literal
 
 from gpu_sa.cpu.backend import usable_threads
 from gpu_sa.cuda.device import device_count
-from gpu_sa.model.errors import BackendError
+from gpu_sa.model.errors import BackendError, InputError
 from gpu_sa.model.plan import Result
 from gpu_sa.model.problem import Problem
+from gpu_sa.roads.extract import load_osrm, osrm_version
 from gpu_sa.solver.backends import open_cuda
 from gpu_sa.solver.samples import FULLEST_VARIANTS, made_up_problem, sample_of
 from gpu_sa.solver.search import stop_if_cut_short
@@ -36,16 +37,18 @@ class Finding:
 
 @dataclass(frozen=True)
 class Diagnosis:
-    """`auto` is the back end that a search takes by default."""
+    """`auto` is the back end that a search takes by default. `roads` is for map files."""
 
     versions: dict[str, str]
     backends: list[Finding]
     auto: str
+    roads: Finding
 
 
 def diagnose() -> Diagnosis:
     cpu, cuda, cluster = _cpu(), _cuda(), _cluster()
-    return Diagnosis(_versions(), [cpu, cuda, cluster], "cuda" if cuda.status == "works" else "cpu")
+    auto = "cuda" if cuda.status == "works" else "cpu"
+    return Diagnosis(_versions(), [cpu, cuda, cluster], auto, _roads())
 
 
 def _versions() -> dict[str, str]:
@@ -92,6 +95,17 @@ def _cluster() -> Finding:
     except BackendError as error:
         return Finding("cluster", "failed", f"It cannot be used: {error}.")
     return Finding("cluster", "works", "A local Dask worker gives the CPU's plans.")
+
+
+def _roads() -> Finding:
+    try:
+        version = osrm_version()
+        load_osrm()
+    except InputError as error:
+        return Finding("roads", "missing", f"For --roads, {error}.")
+    except BackendError as error:
+        return Finding("roads", "failed", f"{error}.")
+    return Finding("roads", "works", f"OSRM {version} loads, so --roads takes map files too.")
 
 
 def _repeats(**elsewhere: Any) -> bool:

@@ -28,7 +28,8 @@ from gpu_sa.io.tables.choices import ColumnChoices, ColumnsLike, column_option
 from gpu_sa.io.tables.roles import ROLES
 from gpu_sa.model.arguments import check_flag
 from gpu_sa.model.demand import DEFAULT_HEADROOM, Demand
-from gpu_sa.model.distances import Rounding
+from gpu_sa.model.distances import Floats, Rounding
+from gpu_sa.model.driving import Driving
 from gpu_sa.model.errors import InputError
 from gpu_sa.model.messages import quoted
 from gpu_sa.model.numbers import Number, positive, share
@@ -36,6 +37,7 @@ from gpu_sa.model.parameters import Parameters, given_among
 from gpu_sa.model.problem import DEFAULT_BETA, Id, Problem
 from gpu_sa.model.rules.days import HistoryRule
 from gpu_sa.model.vehicles import Vehicle
+from gpu_sa.roads.router import Profile
 
 
 def read(
@@ -74,6 +76,8 @@ def read(
     recourse: bool = False,
     overflow_cost: Number | None = None,
     poisson: bool = False,
+    roads: FilePath | None = None,
+    profile: Profile | None = None,
 ) -> Problem:
     """Read a customer table (CSV, TSV or xlsx), a VRPLIB file or one in Solomon's format.
 
@@ -105,15 +109,23 @@ def read(
         optional: A customer with a `prize` may be left out at that price.
         limit: Limits on further columns, as in `{"pallets": 10}` or `["pallets=10"]`.
             `["pallets"]` leaves the limits to the fleet.
+        roads: Distances and driving times from an OpenStreetMap extract, or from the URL of an
+            OSRM or Valhalla server.
+        profile: What drives on those roads: "car", the default, "truck" or "bicycle".
 
     Raises:
         InputError: A file or an option is wrong.
+        BackendError: The server of `roads` has failed.
     """
     asked = given_among(locals())
     selection = Selection.checked(missing, weekday, recent)
     spare = share(DEFAULT_HEADROOM if headroom is None else headroom, "headroom")
     if history is None:
         _refuse_history_options(selection, headroom)
+    if roads is None and profile is not None:
+        raise InputError("--profile has no effect without --roads")
+    if roads is not None and matrix is not None:
+        raise InputError("--roads and --matrix both give the distances: give one of them")
     depot_options = DepotOptions.checked(depot, depot_at)
     choices = column if isinstance(column, ColumnChoices) else ColumnChoices(column)
     clues = Clues(choices, None if capacity is None else positive(capacity, "capacity"))
@@ -139,18 +151,25 @@ def read(
         known, days = read_history(Source(history), keys, clues, selection, spare)
     overriding = {} if demands is None else read_demands(Source(demands), keys, clues)
     known |= overriding
+    distances: Floats | Driving | None
     distances = sites.matrix if matrix is None else read_matrix(matrix, sites, choices)
     if durations is not None:
         asked["durations"] = read_matrix(durations, sites, choices, DURATION)
     sites = sites.renamed([*keys.nodes.ids, *keys.nodes.depots])
     choices.refuse_unmet(ROLES.keys() - PLAN_ROLES)
+    given, of_roads = _given_demands(source, sites, known), dict[str, str]()
+    if roads is not None:
+        from gpu_sa.roads.reading import read_roads  # HTTP and SQLite are slow to import.
+
+        places = sites.places, sites.coordinates, sites.metric
+        distances, of_roads = read_roads(roads, profile, *places)
 
     problem = Problem(
-        _given_demands(source, sites, known),
+        given,
         coordinates=sites.coordinates,
         matrix=distances,
         metric=sites.metric,
-        round=round or (sites.rounding if matrix is None else "none"),
+        round=round or (sites.rounding if distances is sites.matrix else "none"),
         ids=sites.ids,
         depot=sites.depot,
         stated=sites.stated if known else None,
@@ -168,6 +187,7 @@ def read(
         depot=depot_options.id,
         depot_at=depot_options.at and list(depot_options.at),
         **Reading(clues, selection).settings(has_days=days is not None),
+        **of_roads,
     )
     sources.roster = sites.roster
     if days is not None:

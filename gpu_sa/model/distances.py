@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from gpu_sa.model.arguments import check_choice, check_flag
+from gpu_sa.model.driving import Driving
 from gpu_sa.model.errors import InputError
 from gpu_sa.model.limits import MAX_EXPONENT, MAX_MATRIX_CUSTOMERS
 
@@ -39,6 +40,7 @@ class Distances:
     """With a matrix, the coordinates only serve to draw maps.
 
     `direct` is the matrix as it was given, if `matrix` has shortest paths where that has no road.
+    `driving` is where the matrix came from, if from a road network.
     """
 
     coordinates: Floats | None
@@ -46,6 +48,7 @@ class Distances:
     metric: Metric
     rounding: Rounding
     direct: Floats | None = None
+    driving: Driving | None = None
 
     @property
     def nodes(self) -> int:
@@ -131,7 +134,7 @@ class Distances:
 def checked_distances(
     nodes: int,
     coordinates: ArrayLike | None,
-    matrix: ArrayLike | None,
+    matrix: ArrayLike | Driving | None,
     metric: Metric,
     rounding: Rounding,
     shortest_paths: bool = False,
@@ -143,13 +146,16 @@ def checked_distances(
     check_flag(shortest_paths, "shortest-paths")
     if shortest_paths and matrix is None:
         raise InputError("shortest-paths has no effect without a matrix of distances")
-    table = None if matrix is None else checked_table(matrix, "matrix", nodes)
+    driving, lengths = (
+        (matrix, matrix.kilometres) if isinstance(matrix, Driving) else (None, matrix)
+    )
+    table = None if lengths is None else checked_table(lengths, "matrix", nodes)
     points = None if coordinates is None else _array(coordinates, "coordinates", (nodes, 2))
     if points is not None and metric == "great-circle" and (np.abs(points) > (90, 360)).any():
         raise InputError("coordinates must be (latitude, longitude) in degrees")
     if table is not None and shortest_paths:
-        return Distances(points, with_shortest_paths(table), metric, rounding, direct=table)
-    return Distances(points, table, metric, rounding)
+        return Distances(points, with_shortest_paths(table), metric, rounding, table, driving)
+    return Distances(points, table, metric, rounding, None, driving)
 
 
 def checked_table(values: ArrayLike, name: str, nodes: int) -> Floats:

@@ -10,4 +10,4 @@ class InputError(Error, ValueError):
 
 
 class BackendError(Error, RuntimeError):
-    """A GPU or a cluster cannot be used, or has failed."""
+    """A GPU, a cluster or a routing server cannot be used, or has failed."""

@@ -16,6 +16,7 @@ from numpy.typing import ArrayLike
 from gpu_sa.model.arguments import check_flag, is_absent, listed, one_each, wrong
 from gpu_sa.model.demand import Demand, doubted, focal_count, typical
 from gpu_sa.model.distances import Floats, Metric, Rounding, checked_distances
+from gpu_sa.model.driving import Driving
 from gpu_sa.model.errors import InputError
 from gpu_sa.model.limits import MAX_CUSTOMERS, MAX_FOCALS
 from gpu_sa.model.numbers import Number, non_negative, proportion, show
@@ -113,7 +114,7 @@ class Problem:
         capacity: Number | None = None,
         *,
         coordinates: ArrayLike | None = None,
-        matrix: ArrayLike | None = None,
+        matrix: ArrayLike | Driving | None = None,
         metric: Metric = "euclidean",
         round: Rounding = "none",
         ids: Iterable[Id] | None = None,
@@ -175,6 +176,9 @@ class Problem:
         self.types = resolved_types(self)
         self.capacity = max(vehicle.capacity for vehicle in self.types)
         self.timing = timing_of(self)
+        if self.timing and self.distances.driving and durations is None and speed is None:
+            self.durations = self.distances.driving.minutes
+            self.timing = timing_of(self)
         for in_force in rules_of(self):
             in_force.refuse_conflicts()
         # For `replace`. A list may change later, and an iterator is used up by now.
@@ -198,11 +202,12 @@ class Problem:
     def replace(self, **changes: Any) -> "Problem":
         """A copy with some of the constructor's arguments changed."""
         distances = self.distances
+        matrix = distances.matrix if distances.direct is None else distances.direct
         arguments: dict[str, Any] = {
             "demands": self._given,
             "stated": self._stated,
             "coordinates": distances.coordinates,
-            "matrix": distances.matrix if distances.direct is None else distances.direct,
+            "matrix": distances.driving or matrix,
             "metric": distances.metric,
             "round": distances.rounding,
             "ids": self.ids,

@@ -22,16 +22,17 @@ def lay_out(distances: Distances) -> Layout:
         assert distances.matrix is not None
         return Layout(_sketch(distances.matrix), None)
     if distances.spherical:
-        return Layout(_projected(distances.degrees()) * distances.radius, " km")
+        return Layout(on_map(distances.degrees(), distances), " km")
     return Layout(distances.coordinates, "")
 
 
-def _projected(degrees: Floats) -> Floats:
-    """Equirectangular, true at the middle latitude, and unbroken across the date line."""
-    lat, lon = degrees.T
-    east = (lon - lon[0] + 180) % 360 - 180
+def on_map(degrees: Floats, distances: Distances) -> Floats:
+    """Equirectangular, true at the places' middle latitude, and unbroken across the date line."""
+    lat, lon = distances.degrees().T
+    east = (degrees[:, 1] - lon[0] + 180) % 360 - 180
     narrowing = np.cos(np.radians((lat.min() + lat.max()) / 2))
-    return np.asarray(np.radians(np.column_stack([east * narrowing, lat])))
+    flat = np.radians(np.column_stack([east * narrowing, degrees[:, 0]]))
+    return np.asarray(flat * distances.radius)
 
 
 def _sketch(matrix: Floats) -> Floats:

@@ -33,8 +33,9 @@ def risk(chance: SupportsFloat) -> str:
 
 
 def distance_unit(problem: Problem) -> str:
-    """What follows a distance. Only those that we work out on the globe have a known unit."""
-    return " km" if problem.distances.spherical and problem.distances.matrix is None else ""
+    """What follows a distance. Only those on the globe or from its roads have a known unit."""
+    distances = problem.distances
+    return " km" if distances.driving or (distances.spherical and distances.matrix is None) else ""
 
 
 def cost_unit(problem: Problem) -> str:

@@ -12,7 +12,8 @@ from gpu_sa.version import VERSION
 PROBLEM = """--alpha --gamma --demands --history --headroom --beta --beta-pl --capacity --vehicles
     --max-length --service-time --matrix --round --shortest-paths --depot --depot-at --column
     --history-rule --missing --weekday --recent --time-windows --max-duration --durations --speed
-    --fleet --open --optional --limit --max-stops --recourse --overflow-cost --poisson"""
+    --fleet --open --optional --limit --max-stops --recourse --overflow-cost --poisson
+    --roads --profile"""
 WORK = "--chains --iterations --seed --threads"
 SEARCH = f"{WORK} --backend --time-limit --cooperate --independent --initial --cluster"
 OUTPUT = "--json --output -o"
@@ -24,6 +25,7 @@ FLAGS = {
     "backtest": f"instance {PROBLEM} {SEARCH} {OUTPUT} --plans --ahead",
     "bench": f"instances {PROBLEM} {WORK} {OUTPUT} --runs --prove",
     "doctor": "--json",
+    "cache": "--json --clear",
 }
 
 

@@ -134,7 +134,7 @@ def test_doctor(cli):
     ending, document = cli("doctor"), cli("doctor --json").json
     assert ending.status == 0
     assert "cpu works" in ending.prose
-    assert " ".join(document) == "format_version versions backends auto"
+    assert " ".join(document) == "format_version versions backends auto roads"
     assert " ".join(document["backends"][0]) == "name status details"
 
 

@@ -6,10 +6,12 @@ from typing import Any
 
 from gpu_sa.io.plans.plan_json import route_document
 from gpu_sa.io.plans.timetable import shown, visits_of
+from gpu_sa.model.distances import Floats
 from gpu_sa.model.errors import InputError
 from gpu_sa.model.plan import Plan, Route, node_routes, unserved_nodes
 from gpu_sa.model.problem import Problem
-from gpu_sa.model.vehicles import depot_nodes, path_of
+from gpu_sa.model.vehicles import depot_nodes
+from gpu_sa.roads.shapes import CREDIT, route_shapes
 
 Position = list[float]
 
@@ -23,17 +25,20 @@ def check_geographic(problem: Problem) -> None:
 def geojson_text(plan: Plan) -> str:
     problem = plan.problem
     check_geographic(problem)
-    # GeoJSON puts the longitude first, and ends it at 180 degrees.
-    places = [
-        [lon - 360 * round(lon / 360), lat] for lat, lon in problem.distances.degrees().tolist()
-    ]
+    places = _positions(problem.distances.degrees())
+    on_roads = problem.distances.driving is not None
     depots = depot_nodes(problem)
     lines = []
     points = [_feature("Point", places[n], kind="depot", id=problem.places[n]) for n in depots]
-    for number, (route, nodes) in enumerate(zip(plan.routes, node_routes(plan), strict=True), 1):
-        parts = _cut_at_180_degrees([places[node] for node in path_of(problem, nodes)])
+    routes = zip(plan.routes, node_routes(plan), route_shapes(plan), strict=True)
+    for number, (route, nodes, legs) in enumerate(routes, 1):
+        pieces = [legs[0].points[:1], *(leg.points[1:] for leg in legs)]
+        parts = _cut_at_180_degrees([point for piece in pieces for point in _positions(piece)])
         line = ("LineString", parts[0]) if len(parts) == 1 else ("MultiLineString", parts)
-        lines.append(_feature(*line, kind="route", route=number, **route_document(route)))
+        figures = route_document(route)
+        if on_roads:
+            figures["follows_roads"] = all(leg.follows_roads for leg in legs)
+        lines.append(_feature(*line, kind="route", route=number, **figures))
         for stop, (node, more) in enumerate(
             zip(nodes, _stops(problem, route, nodes), strict=True), 1
         ):
@@ -44,7 +49,13 @@ def geojson_text(plan: Plan) -> str:
         id_, prize = problem.places[node], float((problem.prizes or ())[node - 1] or 0)
         points.append(_feature("Point", places[node], kind="unserved", id=id_, prize=prize))
     features = ",\n".join(json.dumps(feature, allow_nan=False) for feature in lines + points)
-    return f'{{"type": "FeatureCollection", "features": [\n{features}\n]}}\n'
+    credit = f'"attribution": {json.dumps(CREDIT)}, ' if on_roads else ""
+    return f'{{"type": "FeatureCollection", {credit}"features": [\n{features}\n]}}\n'
+
+
+def _positions(degrees: Floats) -> list[Position]:
+    """GeoJSON puts the longitude first, and ends it at 180 degrees."""
+    return [[lon - 360 * round(lon / 360), lat] for lat, lon in degrees.tolist()]
 
 
 def _stops(problem: Problem, route: Route, nodes: list[int]) -> list[dict[str, object]]:

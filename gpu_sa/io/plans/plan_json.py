@@ -96,7 +96,7 @@ def problem_settings(problem: Problem) -> dict[str, Any]:
     return {
         **{name: float(v) if isinstance(v, Fraction) else v for name, v in options.items()},
         "round": problem.distances.rounding,
-        **dict.fromkeys(("demands", "history", "headroom", "matrix")),
+        **dict.fromkeys(("demands", "history", "headroom", "matrix", "roads", "profile")),
         **dict.fromkeys(("depot", "depot_at", "column", "missing", "weekday", "recent")),
         **problem.sources,
     }
