@@ -8,6 +8,7 @@ running total up to the grid keeps each order within its interval, and each trip
 """
 
 import math
+from bisect import bisect_right
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import lru_cache
@@ -21,7 +22,7 @@ from gpu_sa.model.chance import CACHED_ROUTES
 from gpu_sa.model.demand import Demand, intervals, is_precise
 from gpu_sa.model.distances import Floats
 from gpu_sa.model.excess import Integers, integers
-from gpu_sa.model.refills import Order, common_scale, largest_total, trips_for
+from gpu_sa.model.refills import Order, common_scale, largest_totals, trips_for
 
 _MOST_CELLS = 2**18  # Draws, times stops, times the full loads in the largest total.
 _MOST_SAMPLES, _FEWEST_SAMPLES = 4096, 64
@@ -67,19 +68,18 @@ def surcharge(
     `prices` are those of one trip from each stop. Routes with different seeds err independently.
     """
     scale = common_scale(orders, capacity)
-    room, largest = int(capacity * scale), largest_total(orders, scale)
-    if (
-        largest <= room
-        or all(is_precise(order) for order in orders if isinstance(order, Demand))
-        or all(earlier >= later for earlier, later in pairwise(prices))
-    ):
+    room, totals = int(capacity * scale), largest_totals(orders, scale)
+    at_risk = prices[bisect_right(totals, room) :]  # Of the stops where a trip can happen.
+    if all(earlier >= later for earlier, later in pairwise(at_risk)):
+        return Surcharge(0)  # Putting off a trip never makes it dearer.
+    if all(is_precise(order) for order in orders if isinstance(order, Demand)):
         return Surcharge(0)
-    stops = [_choices(order, scale, largest + room) for order in orders]
+    stops = [_choices(order, scale, totals[-1] + room) for order in orders]
     # The stops that count day by day all follow the pick of the first of them.
     days = next((k for k, order in enumerate(orders) if not isinstance(order, Demand)), 0)
     leaders = [k if isinstance(order, Demand) else days for k, order in enumerate(orders)]
     laws = {k: stops[k].masses for k in leaders}
-    loads = min(largest // room, len(stops))  # Each multiplies the branches of a draw.
+    loads = min(totals[-1] // room, len(stops))  # Each multiplies the branches of a draw.
     affordable = max(_MOST_CELLS // (len(stops) * loads), _FEWEST_SAMPLES)
     if math.prod(map(len, laws.values())) <= affordable:
         picks, masses = _all_draws(laws)
@@ -88,7 +88,7 @@ def surcharge(
     picks = {k: random.choice(len(law), samples, p=law) for k, law in laws.items()}
     extra = _extra(stops, [picks[k] for k in leaders], prices, room)
     # A rare draw may be missing from the sample, so the error allows for one with a dear trip.
-    error = math.sqrt(extra.var(ddof=1) / samples + (max(prices) / samples) ** 2)
+    error = math.sqrt(extra.var(ddof=1) / samples + (max(at_risk) / samples) ** 2)
     return Surcharge(float(extra.mean()), error)
 
 

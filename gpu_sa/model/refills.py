@@ -9,6 +9,7 @@ import math
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from functools import lru_cache
+from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
@@ -46,13 +47,14 @@ def common_scale(orders: Sequence[Order], capacity: Fraction) -> int:
     return math.lcm(capacity.denominator, *(law.scale for law in laws))
 
 
-def largest_total(orders: Sequence[Order], scale: int) -> int:
-    """The sum of the largest orders, times their common scale."""
+def largest_totals(orders: Sequence[Order], scale: int) -> list[int]:
+    """After each stop, the sum of the largest orders, times their common scale."""
     laws = (ends(order, "high") if isinstance(order, Demand) else order for order in orders)
-    return sum(
+    largest = (
         (law.values[-1] if isinstance(law, Ends) else law.largest) * (scale // law.scale)
         for law in laws
     )
+    return list(accumulate(largest))
 
 
 @lru_cache(maxsize=CACHED_ROUTES)
@@ -96,7 +98,7 @@ def _excesses(law: Ends, scale: int) -> list[int]:
 
 def _known_totals(orders: Sequence[Order], scale: int, room: int) -> Iterator[Integers]:
     """After each stop, each day's total with the independent orders at their smallest."""
-    totals = integers([0], room + largest_total(orders, scale))
+    totals = integers([0], room + largest_totals(orders, scale)[-1])
     for order in orders:
         if isinstance(order, DailyOrders):
             totals = totals + order.times(scale // order.scale)
