@@ -50,6 +50,13 @@ def test_either_column_may_stand_alone_and_one_interval_needs_no_mass(load, text
     assert load(text).demands[0] == Demand(focals)
 
 
+@pytest.mark.parametrize("headings", ["source,source_reliability", "Source ID,Reliability score"])
+def test_numbered_sources_are_no_ends_of_a_range(load, caplog, headings):
+    problem = load(f"node,{headings},from,to\na,1,1,4,8\na,2,0.5,6,9\n")
+    assert problem.demands[0] == Demand([(6, 8, 0.5), (4, 8, 0.5)])
+    assert not warnings(caplog)
+
+
 def test_a_source_that_knows_nothing_does_not_make_a_large_order_fit(load):
     rows = "a,scale,1,90,120,1\na,lid,0,5,6,1\n"
     assert load(HEADER + rows).demands[0] == Demand.interval(90, 120)

@@ -25,6 +25,8 @@ def candidates(role: str, columns: Columns, knows: Knows | None) -> list[Column]
             return sorted(apt, key=lambda column: -sum(map(knows, column.filled)))
         case "demand":
             return _loads([c for c in apt if knows or c.words.meanings not in _ORDERS_ONLY])
+        case "low":  # Like `from`, a `source` may begin a leg, but it begins no range.
+            return _numeric(role, [column for column in apt if not fit("source", column.words)])
         case "day":
             return _days(columns)
         case "weekday":

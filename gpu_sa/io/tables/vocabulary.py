@@ -70,6 +70,7 @@ _WORDS = {
     "superior superieure",
     "probability": "probability prob chance wahrscheinlichkeit probabilite probabilidad",
     "mass": "mass masa",
+    "reliability": "reliability zuverlassigkeit fiabilite fiabilidad",
     # When
     "day": "day date dt datetime timestamp datum tag termin zeitstempel zeitpunkt jour "
     "horodatage fecha dia",
