@@ -25,7 +25,7 @@ class Bar:
 
 
 @contextmanager
-def progress_bar() -> Iterator[Bar]:
+def progress_bar(first_work: str = "Searching") -> Iterator[Bar]:
     if not terminal.is_screen(sys.stderr):
         yield Bar(lambda work, share, state: None)
         return
@@ -42,7 +42,7 @@ def progress_bar() -> Iterator[Bar]:
         transient=True,
         redirect_stdout=False,
     )
-    task = bar.add_task("", total=1, work="Searching")
+    task = bar.add_task("", total=1, work=first_work)
 
     def show(work: str, share: float, state: str) -> None:
         # At a whole 1, the bar's clock would stop, and a proof may follow.
@@ -55,6 +55,5 @@ def progress_bar() -> Iterator[Bar]:
 @contextmanager
 def road_work(title: str) -> Iterator[Report]:
     """Like compiling, it is done once, and so is no part of the time limit."""
-    with compiling(title, announce=False), progress_bar() as bar:
-        bar.show(title, 0, "")
+    with compiling(title, announce=False), progress_bar(title) as bar:
         yield lambda share: bar.show(title, share, "")

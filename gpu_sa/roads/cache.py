@@ -49,13 +49,19 @@ def entry_folder(identity: str, profile: str) -> Path:
     return cache_folder() / f"{profile}-{digest[:16]}"
 
 
+def make_private(folder: Path) -> None:
+    """It will hold where the customers live."""
+    folder.mkdir(0o700, parents=True, exist_ok=True)
+
+
 def survey(*, clear: bool) -> Contents:
     """What is kept, or was. Nothing but our own folders is ever removed."""
     entries = []
     for folder in sorted(each for each in cache_folder().glob("*") if _ENTRY.fullmatch(each.name)):
         name = dict(Store(folder).load([SOURCE])).get(SOURCE, b"").decode()
         size = sum(file.stat().st_size for file in folder.rglob("*") if file.is_file())
-        entries.append(Entry(name or None, folder.name.partition("-")[0], size))
+        if size:  # A build that failed leaves an empty folder.
+            entries.append(Entry(name or None, folder.name.partition("-")[0], size))
         if clear:
             try:
                 shutil.rmtree(folder)
@@ -90,8 +96,7 @@ class Store:
         rows = [(key, value, _checksum(key, value)) for key, value in values.items()]
         for _ in range(2):  # The first try may only find the damage.
             with self._guarded():
-                cache_folder().mkdir(0o700, parents=True, exist_ok=True)  # It holds addresses.
-                self._path.parent.mkdir(exist_ok=True)
+                make_private(self._path.parent)
                 with self._opened() as database, database:
                     # A damaged index raises nothing, and would hide some values for ever.
                     if not self._is_checked and database.execute(_CHECK).fetchone() != ("ok",):

@@ -18,7 +18,7 @@ from typing import Any
 from gpu_sa.model.distances import Floats
 from gpu_sa.model.errors import BackendError, InputError
 from gpu_sa.model.messages import quoted
-from gpu_sa.roads.cache import entry_folder, unwritable
+from gpu_sa.roads.cache import entry_folder, make_private, unwritable
 from gpu_sa.roads.osrm import Osrm, refusal
 from gpu_sa.roads.progress import working_on
 from gpu_sa.roads.router import Profile, Router
@@ -57,7 +57,8 @@ def load_osrm() -> Any:
 class Extract:
     def __init__(self, name: str, profile: Profile) -> None:
         self.name, self.profile, self._path = name, profile, Path(name).absolute()
-        if not name.endswith(_SUFFIXES):
+        self._suffix = next(filter(name.lower().endswith, _SUFFIXES), None)
+        if self._suffix is None:
             raise InputError(
                 f"{name}: roads come from an OpenStreetMap extract, whose name ends in .osm.pbf, "
                 ".osm or .osm.bz2, or from a server, whose URL begins with http:// or https://"
@@ -93,34 +94,36 @@ class Extract:
     def _build(self, package: Path, graph: Path) -> None:
         """Beside its place, so that no other run ever sees half a graph."""
         _log.info("Building the %s's graph of %s. This happens once.", self.profile, self.name)
-        graph.parent.mkdir(parents=True, exist_ok=True)
+        make_private(graph.parent)
         for other in graph.parent.glob("building-*"):
             if time.time() - other.stat().st_mtime > _ABANDONED_SECONDS:
                 shutil.rmtree(other, ignore_errors=True)
-        own = package / "share" / "profiles" / f"{self.profile}.lua"
-        profile = _TRUCK if self.profile == "truck" else own
         with (
             tempfile.TemporaryDirectory(prefix="building-", dir=graph.parent) as scratch,
             working_on("Building the roads") as report,
         ):
+            # OSRM's programs take no path with a blank in it, so all get plain, relative names.
             (built := Path(scratch, "graph")).mkdir()
-            self._run(package, "extract", self._path, "-p", profile, "-o", built / _GRAPH)
+            map_, base = f"map{self._suffix}", f"graph/{_GRAPH}"
+            _link_or_copy(self._path, Path(scratch, map_))
+            Path(scratch, "profile.lua").write_text(f'return require("{self.profile}")')
+            self._run(package, scratch, "extract", map_, "-p", "profile.lua", "-o", base)
             report(0.5)
-            self._run(package, "contract", built / _GRAPH)
+            self._run(package, scratch, "contract", base)
             (built / _CHECKSUM).write_text(_checksum(built))
             if not _is_intact(graph):  # Another run may have been quicker.
                 shutil.rmtree(graph, ignore_errors=True)
                 built.rename(graph)
 
-    def _run(self, package: Path, step: str, *arguments: str | Path) -> None:
+    def _run(self, package: Path, folder: str, step: str, *arguments: str) -> None:
         """Not through `python -m osrm`, whose child would outlive an interruption."""
         libraries = package.with_name("osrm_bindings.libs")  # Windows looks for them on PATH.
         paths = {
-            "LUA_PATH": str(package / "share" / "profiles" / "?.lua"),
+            "LUA_PATH": f"{package}/share/profiles/?.lua;{_TRUCK.parent}/?.lua",
             "PATH": f"{libraries}{os.pathsep}{os.environ.get('PATH', '')}",
         }
-        command = [package / "bin" / f"osrm-{step}", "--verbosity", "ERROR", *arguments]
-        done = subprocess.run(command, env=os.environ | paths, capture_output=True, check=False)
+        command = [f"{package}/bin/osrm-{step}", "--verbosity", "ERROR", *arguments]
+        done = subprocess.run(command, cwd=folder, env=os.environ | paths, capture_output=True)
         if done.returncode:
             said = done.stderr.decode(errors="replace").strip()
             raise InputError(
@@ -128,6 +131,13 @@ class Extract:
                 "damaged, have no such roads, or be too large for this machine. "
                 + (f"It says {quoted(said, 300)}" if said else f"Its status is {done.returncode}")
             )
+
+
+def _link_or_copy(path: Path, link: Path) -> None:
+    try:
+        link.symlink_to(path)
+    except OSError:  # Windows lets few users make links.
+        shutil.copyfile(path, link)
 
 
 def _digest(*paths: Path) -> str:

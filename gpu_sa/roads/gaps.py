@@ -47,7 +47,7 @@ def _gaps(network: Network) -> Floats:
             gaps[some] = router.gaps(network.places[some])
             # A place that is refused today may be on the server's map tomorrow.
             network.keep({keys[at]: b"%f" % gaps[at] for at in some if gaps[at] <= REFUSED_METRES})
-            report(start / len(unknown))
+            report((start + len(some)) / len(unknown))
 
     if len(kept) < len(keys):
         router = network.router

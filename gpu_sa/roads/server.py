@@ -68,10 +68,13 @@ class Server:
             kind = valhalla.refusal(str(fields["error_code"]))
         else:
             kind = osrm.refusal(str(fields.get("code")))
+        # OSRM's words on a URL that it cannot read quote a piece of it, which may be of a key.
+        is_garbled = fields.get("code") in ("InvalidUrl", "InvalidQuery")
+        said = not is_garbled and (fields.get("message") or fields.get("error"))
         cause = f"{self.name}: it refused a request, with HTTP {status}"
-        if said := fields.get("message") or fields.get("error") or fields.get("code"):
+        if said := said or fields.get("code"):
             cause += f": {quoted(self.address.without_secrets(str(said)), width=200)}"
-        hint = _HINTS.get(404 if fields.get("code") == "InvalidUrl" else status)
+        hint = _HINTS.get(404 if is_garbled else status)
         raise kind(f"{cause}. {hint}" if hint else cause)
 
 

@@ -1,23 +1,12 @@
-import json
 import shlex
-from typing import NamedTuple
 
 import pytest
 
 from gpu_sa.cli.main import run
 from gpu_sa.engine.compilation import now
 from gpu_sa.roads import connection
+from tests.cli.conftest import Ending
 from tests.roads.standin import StandIn
-
-
-class Ending(NamedTuple):
-    status: int
-    out: str
-    err: str
-
-    @property
-    def json(self):
-        return json.loads(self.out)
 
 
 @pytest.fixture(autouse=True)

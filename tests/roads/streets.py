@@ -16,7 +16,8 @@ from pathlib import Path
 
 import numpy as np
 
-TOWNS = ("two bridges", "one bridge", "weak bridge", "clockwise", "anticlockwise", "grid")
+LIMITS = {"weak bridge": {"maxweight": "3.5"}, "no lorries": {"hgv": "no"}}
+TOWNS = ("two bridges", "one bridge", *LIMITS, "clockwise", "anticlockwise", "grid")
 METRES_A_DEGREE = 111_200
 
 
@@ -34,8 +35,7 @@ def river_town(town):
     yield at(town, (0, 2000), (300, 2000)), {**tags, "bridge": "yes"}
     yield at(town, (300, 2000), (300, 1000), (300, 0)), tags
     if town != "one bridge":
-        limit = {"maxweight": "3.5"} if town == "weak bridge" else {}
-        yield at(town, (300, 0), (0, 0)), {**tags, "bridge": "yes", **limit}
+        yield at(town, (300, 0), (0, 0)), {**tags, "bridge": "yes", **LIMITS.get(town, {})}
 
 
 def grid(size):

@@ -91,8 +91,9 @@ def test_a_one_way_street_changes_the_plan(roads):
 
 
 @pytest.mark.parametrize("roads", ["embedded", "valhalla"], indirect=True)
-def test_each_profile_has_its_own_roads(roads):
-    across = at("weak bridge", (0, 200), (300, 200))
+@pytest.mark.parametrize("town", streets.LIMITS)
+def test_each_profile_has_its_own_roads(roads, town):
+    across = at(town, (0, 200), (300, 200))
     car, truck, bicycle = (legs(across, roads, profile=p)[0, 1] for p in (None, "truck", "bicycle"))
     assert [car[0], truck[0], bicycle[0]] == pytest.approx([0.7, 3.9, 0.7], rel=0.01)
     assert bicycle[1] > 1.2 * car[1]
@@ -150,10 +151,11 @@ def test_a_map_file_gives_what_its_server_gives(sources):
 
 def test_tiles_agree_on_a_street_that_is_cut_off(monkeypatch, cache):
     """In a tile of their own, OSRM would leave its places there, and not move them to the grid."""
-    lane = at("grid", (0, -150), (600, -150))
+    lane = at("grid", (0, -150), (150, -400), (300, -150))
     map_ = streets.write_map(Path("city.osm.pbf"), [*streets.grid(20), (lane, {})])
-    places = np.vstack([in_the_grid(5, 1800), at("grid", (50, -150), (250, -150))])
+    places = np.vstack([in_the_grid(5, 1800), at("grid", (0, -150), (300, -150))])
     whole = legs(places, map_)
+    assert np.isfinite(whole).all()
     next(cache.glob("*/*.sqlite")).unlink()
     monkeypatch.setattr(extract, "_MOST_PLACES", 2)
     assert (legs(places, map_) == whole).all()
@@ -180,6 +182,15 @@ def test_a_graph_is_built_once_and_again_if_damaged_or_the_map_changes(cache, ca
     assert builds(town, 200)[:2] == (1, 0.7)
 
 
+def test_any_name_will_do_for_the_map_and_its_private_cache(town_map, monkeypatch):
+    monkeypatch.setenv("GPU_SA_CACHE", "my caché")
+    Path("-Köln (1).OSM.PBF").write_bytes(town_map.read_bytes())
+    found = legs(shops("one bridge"), "-Köln (1).OSM.PBF", profile="truck")
+    assert found[0, 1, 0] == pytest.approx(0.2, rel=0.01)
+    (entry,) = Path("my caché", "roads").iterdir()
+    assert sys.platform == "win32" or entry.stat().st_mode & 0o077 == 0
+
+
 @pytest.mark.parametrize("keep", [0, 0.6])
 def test_a_damaged_map(town_map, cache, keep):
     Path("cut.osm.pbf").write_bytes(town_map.read_bytes()[: int(keep * town_map.stat().st_size)])
@@ -202,12 +213,20 @@ def test_an_interrupted_build_leaves_nothing_behind(town_map, cache):
         os.killpg(process.pid, 0)
 
 
-def test_a_command_says_only_what_it_did(town_map):
-    Path("plan.sol").write_text("Route #1: 1 2 3 4\n")
-    line = f"evaluate {write_table(shops('one bridge'))} plan.sol --capacity 4 --roads {town_map}"
-    command = [sys.executable, "-m", "gpu_sa", *line.split(), "-o", "plan.svg"]
-    notes = subprocess.run(command, capture_output=True, text=True, check=True).stderr
-    assert notes.endswith("Wrote plan.svg.\n")
+def test_an_engine_that_is_still_open_at_exit_is_not_called_a_leak(town_map):
+    table = write_table(shops("one bridge"))
+    script = f"""
+import gc, gpu_sa
+cycle = [gpu_sa.read({table!r}, capacity=4, time_windows=True, roads={str(town_map)!r})]
+cycle.append(cycle)
+gc.freeze()  # As the command does.
+"""
+    assert subprocess.run([sys.executable, "-c", script], capture_output=True).stderr == b""
+
+
+def test_osrm_does_not_get_to_quote_a_piece_of_a_key(sources):
+    with pytest.raises(gpu_sa.BackendError, match=r"HTTP 400: 'InvalidUrl'\. Give the base URL"):
+        read(shops("one bridge"), f"{sources['osrm']}/secret/key")
 
 
 def test_doctor_finds_the_engine():
