@@ -12,15 +12,17 @@ from .commands.bench import bench
 from .commands.cache import cache
 from .commands.doctor import doctor
 from .commands.evaluate import evaluate
+from .commands.inspect import inspect
 from .commands.sensitivity import sensitivity
 from .commands.solve import solve
 from .commands.sweep import sweep
+from .config import ConfiguredCommand
 from .groups import with_groups
 from .help import QuickHelp
 
 app = typer.Typer(cls=QuickHelp, add_completion=False, pretty_exceptions_enable=False)
-for command in (solve, evaluate, sweep, sensitivity, backtest, bench, doctor, cache):
-    app.command()(with_groups(command))
+for command in (solve, inspect, evaluate, sweep, sensitivity, backtest, bench, doctor, cache):
+    app.command(cls=ConfiguredCommand)(with_groups(command))
 
 
 def _show_version(wanted: bool) -> None:

@@ -10,6 +10,7 @@ from .signals import Signals
 class Invocation(NamedTuple):
     started: float  # On the clock of `compilation.now`.
     signals: Signals
+    config: str | None = None
 
 
 class Status(IntEnum):

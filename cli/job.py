@@ -15,7 +15,7 @@ from gpu_sa import report
 from gpu_sa.analysis.results import Backtest, Sweep
 from gpu_sa.engine.compilation import now
 from gpu_sa.io.files.atomic import check_writable
-from gpu_sa.io.settings import look_ahead
+from gpu_sa.io.settings import Sources, look_ahead
 from gpu_sa.io.tables.choices import ColumnChoices
 from gpu_sa.model.errors import Error, InputError
 from gpu_sa.model.numbers import positive
@@ -57,16 +57,17 @@ class Job:
         output: OutputOptions,
         *other_inputs: str | None,
     ) -> None:
-        self._started, self._signals = invocation
+        self._started, self._signals, config = invocation
         self._json, self._paths = output.json, list(dict.fromkeys(output.output or ()))
         self._time_limit: float | None = None
-        choices = ColumnChoices(problem.column)
+        choices = ColumnChoices(problem.column, problem.where, problem.unit)
         look_ahead(choices, other_inputs)
         arguments: dict[str, Any] = {**given(problem), "column": choices}
         with watched_by(road_work):
             self.problem = gpu_sa.read(instance, **arguments)
         choices.refuse_unmet()
-        self._inputs = (instance, *problem.files, *other_inputs)
+        Sources.of(self.problem)["config"] = config
+        self._inputs = (instance, config, *problem.files, *other_inputs)
         for path in self._paths:
             report.check_output(path, kind, self.problem, self._inputs)
 

@@ -44,6 +44,14 @@ Instance = Annotated[
         "id,lat,lon,demand; or a VRPLIB or Solomon file.",
     ),
 ]
+Config = Annotated[
+    Text,
+    option(
+        "Options",
+        "FILE",
+        "Options from a TOML file, as inspect --output writes it. Typed ones win.",
+    ),
+]
 Json = Annotated[bool, output_option(None, "Print one JSON document instead of tables.", "--json")]
 
 
@@ -91,6 +99,9 @@ class ProblemOptions:
             "Ranges that orders may fall in: a table node,low,high,mass, and perhaps source and "
             "reliability.",
         ),
+    ] = None
+    default_demand: Annotated[
+        Text, _orders("N", "For a customer that has none from any source.")
     ] = None
     alpha: Annotated[
         Text,
@@ -146,7 +157,7 @@ class ProblemOptions:
         Text,
         _fleet(
             "FILE",
-            "A row for each type of vehicle: capacity, and optionally type, count, fixed_cost, "
+            "A row for each vehicle or type: capacity, and optionally type, count, fixed_cost, "
             "distance_cost, start, end, max_length, max_duration, earliest and latest.",
         ),
     ] = None
@@ -232,7 +243,7 @@ class ProblemOptions:
         Text,
         _clock(
             "S",
-            "Without --durations: distance an hour, in km for lat,lon.",
+            "Without --durations: distance an hour, in km for lat,lon or a known --unit.",
             default="from --roads, else a unit a minute, except for lat,lon",
         ),
     ] = None
@@ -250,9 +261,30 @@ class ProblemOptions:
         _tables(
             "ROLE=HEADING",
             "What a column is, in any table that has the heading, as in demand=Boxes. Roles: id, "
-            "x, y, lat, lon, demand, day, route, stop and more. May be repeated.",
+            "x, y, lat, lon, demand, day, route, stop, unused and more. history.id=Shop holds for "
+            "that table alone. May be repeated.",
             default="by its heading and content",
         ),
+    ] = None
+    where: Annotated[
+        list[str] | None,
+        _tables(
+            "COLUMN=VALUE",
+            "Keep only the matching rows of each table that has the column, and the depots. May "
+            "be repeated.",
+        ),
+    ] = None
+    unit: Annotated[
+        list[str] | None,
+        _tables(
+            "ROLE=UNIT",
+            "The unit of bare numbers, as in durations=s, service=h, window=hhmm or matrix=m. May "
+            "be repeated.",
+            default="by the heading, else minutes",
+        ),
+    ] = None
+    strict: Annotated[
+        bool | None, _tables(None, "A warning about the input is an error.", "--strict")
     ] = None
 
     @property

@@ -53,7 +53,7 @@ def is_screen(stream: TextIO | None) -> bool:
 
 @contextmanager
 def notes() -> Iterator[None]:
-    """Show the library's notes and warnings."""
+    """Show the library's warnings and notes, but not the details that `inspect` is for."""
     log, handler = logging.getLogger("gpu_sa"), _Notes()
     level = log.level
     log.setLevel(logging.INFO)
@@ -65,9 +65,23 @@ def notes() -> Iterator[None]:
         log.setLevel(level)
 
 
+@contextmanager
+def quiet() -> Iterator[None]:
+    """For a command that prints the notes itself. A screen need not show warnings twice."""
+    handlers = [h for h in logging.getLogger("gpu_sa").handlers if isinstance(h, _Notes)]
+    for handler in handlers:
+        handler.setLevel(logging.CRITICAL if is_screen(sys.stdout) else logging.WARNING)
+    try:
+        yield
+    finally:
+        for handler in handlers:
+            handler.setLevel(logging.NOTSET)
+
+
 class _Notes(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
-        note(("Warning: " if record.levelno >= logging.WARNING else "") + record.getMessage())
+        if record.name != "gpu_sa.io.details":
+            note(("Warning: " if record.levelno >= logging.WARNING else "") + record.getMessage())
 
 
 def _harmless(character: str) -> bool:

@@ -27,7 +27,7 @@ SIGNATURES = {
     "history_rule=None, missing=None, weekday=None, recent=None, time_windows=False, "
     "max_duration=None, durations=None, speed=None, fleet=None, open=False, optional=False, "
     "limit=None, max_stops=None, recourse=False, overflow_cost=None, poisson=False, "
-    "roads=None, profile=None",
+    "roads=None, profile=None, where=None, unit=None, default_demand=None, strict=False",
     "solve": f"problem, *, {SEARCH}, top=5, initial=None, cluster=None, checkpoint=None, "
     "progress=None, prove=False, proof_progress=None",
     "evaluate": "problem, plan, *, actual=None, column=None, missing=None, weekday=None",
@@ -102,12 +102,12 @@ def under(section, paths):
 
 
 PLAN = keys(
-    top="format_version status cost distance belief plausibility routes settings",
+    top="format_version status cost distance belief plausibility routes warnings settings",
     routes=ROUTE,
     settings="alpha gamma beta beta_pl capacity vehicles max_length service_time round demands "
     "history headroom matrix shortest_paths history_rule depot depot_at column missing weekday "
     "recent fleet open time_windows max_duration durations speed optional limit max_stops "
-    "recourse overflow_cost poisson roads profile",
+    "recourse overflow_cost poisson roads profile where unit default_demand strict config",
 )
 RESULT = PLAN | keys(
     top="best_chains run bound optimal proof",
@@ -162,6 +162,13 @@ DOCUMENTS = {
     - keys(settings="top initial checkpoint prove")
     | keys(top="rules", rules=f"rule {COUNTS} cost vehicles", settings="plans ahead")
     | under("rules.plans", keys(top=f"day past_days reason {COUNTS} cost routes")),
+    f"inspect {DAY}": keys(
+        top="format_version tables totals speeds notes warnings error",
+        tables="name file columns error",
+        totals="customers depots demand largest_demand largest_capacity vehicles capacity service",
+        speeds="low median high unit",
+    )
+    | under("tables.columns", keys(top="heading role used unit values")),
     f"bench {TOWN} 10 {QUICK}": keys(
         top="format_version instances no_gpu compile_seconds interrupted error",
         instances="name customers chains iterations agree reason",

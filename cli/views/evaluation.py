@@ -12,6 +12,9 @@ from .plan import listed, show_problem, show_routes, show_totals
 
 def show_evaluation(page: Page, evaluation: Evaluation) -> None:
     show_problem(page, evaluation.problem)
+    if evaluation.cost is None:
+        page.say("The plan has no stop of this problem, and so no cost and no risk.", "bold red")
+        return
     show_routes(page, evaluation)
     if evaluation.replays:
         _show_replays(page, evaluation.replays)

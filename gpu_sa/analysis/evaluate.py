@@ -11,12 +11,13 @@ from gpu_sa.io.orders.days import Missing
 from gpu_sa.io.orders.recorded import read_days
 from gpu_sa.io.plans.reading import PlanLike, id_routes
 from gpu_sa.io.settings import look_ahead, with_settings
-from gpu_sa.io.tables.choices import ColumnChoices, ColumnsLike
+from gpu_sa.io.tables.choices import ColumnChoices, ColumnsLike, column_option
 from gpu_sa.model.check import check_plan, warn_about
 from gpu_sa.model.errors import InputError
+from gpu_sa.model.gathering import gathered
 from gpu_sa.model.messages import some
 from gpu_sa.model.plan import known_nodes
-from gpu_sa.model.problem import Problem, check_problem
+from gpu_sa.model.problem import Problem, check_problem, with_warnings
 from gpu_sa.model.vehicles import Tour
 
 _log = logging.getLogger(__name__)
@@ -49,15 +50,24 @@ def evaluate(
     look_ahead(choices, [plan if isinstance(plan, str | os.PathLike) else None, actual])
     choices.refuse_unmet()
     problem = with_settings(problem, choices, missing, weekday)
-    routes = id_routes(problem, plan)
-    if len(problem.types) > 1 and not all(isinstance(route, Tour) for route in routes if route):
-        raise InputError(_no_vehicles(problem, plan))
-    days = None if actual is None else read_days(actual, problem)
+    with gathered(strict=problem.sources.get("strict", False)) as warnings:
+        routes = id_routes(problem, plan)
+        if len(problem.types) > 1 and not all(isinstance(route, Tour) for route in routes if route):
+            raise InputError(_no_vehicles(problem, plan))
+        days = None if actual is None else read_days(actual, problem)
+    problem = with_warnings(problem, warnings)
     checked, customers = check_plan(problem, known_nodes(problem, routes)), set(problem.ids)
     if strangers := [str(stop) for route in routes for stop in route if stop not in customers]:
+        names = some(list(dict.fromkeys(strangers)))
+        if not checked.routes:  # Its figures would be those of staying at home.
+            fault = (
+                f"none of the plan's stops is a customer of the instance: {names}, where that has "
+                f"{some(problem.ids)}. If other columns hold the ids, give {column_option('id')}"
+            )
+            return Evaluation(problem=problem, status="violated", violations=(fault,), reason=fault)
         fault = (
             "the plan has stops that are no customers of the instance, and its figures leave "
-            f"them out: {some(list(dict.fromkeys(strangers)))}"
+            f"them out: {names}"
         )
         checked = replace(checked, status="violated", violations=(fault, *checked.violations))
     warn_about(problem, checked)

@@ -6,11 +6,10 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
+from gpu_sa.io import journal
 from gpu_sa.io.files.source import FilePath, Source
 from gpu_sa.io.instances.depot import DepotOptions
-from gpu_sa.io.instances.fleet import read_fleet
-from gpu_sa.io.instances.keys import Keys
-from gpu_sa.io.instances.nodes import Nodes
+from gpu_sa.io.instances.fleet import FleetTable, read_fleet
 from gpu_sa.io.instances.reading import read_sites
 from gpu_sa.io.instances.rule_columns import LimitsLike, RuleOptions, limits_of, require_own_limits
 from gpu_sa.io.instances.sites import Sites
@@ -21,25 +20,30 @@ from gpu_sa.io.orders.demands import read_demands
 from gpu_sa.io.orders.history import read_history
 from gpu_sa.io.orders.past import Past
 from gpu_sa.io.plans.layouts import PLAN_ROLES
-from gpu_sa.io.remarks import remark_on
+from gpu_sa.io.remarks import on_stated_orders, remark_on
 from gpu_sa.io.settings import Reading, Sources
 from gpu_sa.io.tables.casting import Clues
 from gpu_sa.io.tables.choices import ColumnChoices, ColumnsLike, column_option
 from gpu_sa.io.tables.roles import ROLES
+from gpu_sa.io.tables.units import KM_IN
 from gpu_sa.model.arguments import check_flag
 from gpu_sa.model.demand import DEFAULT_HEADROOM, Demand
-from gpu_sa.model.distances import Floats, Rounding
+from gpu_sa.model.distances import NO_ROAD, Floats, Rounding
 from gpu_sa.model.driving import Driving
 from gpu_sa.model.errors import InputError
+from gpu_sa.model.gathering import keeping_warnings
 from gpu_sa.model.messages import quoted
-from gpu_sa.model.numbers import Number, positive, share
+from gpu_sa.model.numbers import Number, non_negative, positive, share
 from gpu_sa.model.parameters import Parameters, given_among
 from gpu_sa.model.problem import DEFAULT_BETA, Id, Problem
 from gpu_sa.model.rules.days import HistoryRule
 from gpu_sa.model.vehicles import Vehicle
 from gpu_sa.roads.router import Profile
 
+_FASTEST_KMH = 1000  # A higher speed beside metres that the user did not name is in those.
 
+
+@keeping_warnings
 def read(
     path: FilePath,
     *,
@@ -78,6 +82,10 @@ def read(
     poisson: bool = False,
     roads: FilePath | None = None,
     profile: Profile | None = None,
+    where: ColumnsLike | None = None,
+    unit: ColumnsLike | None = None,
+    default_demand: Number | None = None,
+    strict: bool = False,
 ) -> Problem:
     """Read a customer table (CSV, TSV or xlsx), a VRPLIB file or one in Solomon's format.
 
@@ -105,19 +113,25 @@ def read(
         recent: Then use only so many of the last days.
         time_windows: Enforce the table's columns `earliest` and `latest`.
         durations: Driving minutes, in any form of `matrix`.
-        fleet: A table with a row for each type of vehicle, and the fields of `Vehicle` as columns.
+        fleet: A table with a row for each vehicle or type, and the fields of `Vehicle` as columns.
         optional: A customer with a `prize` may be left out at that price.
         limit: Limits on further columns, as in `{"pallets": 10}` or `["pallets=10"]`.
             `["pallets"]` leaves the limits to the fleet.
         roads: Distances and driving times from an OpenStreetMap extract, or from the URL of an
             OSRM or Valhalla server.
         profile: What drives on those roads: "car", the default, "truck" or "bicycle".
+        where: Keep only the rows with these values, in each table that has the column, as in
+            `{"zone": "north"}` or `["zone=north", "zone=east"]`. Depots are kept.
+        unit: Units by role, as in `{"durations": "s", "matrix": "m"}`.
+        default_demand: For a customer that has none from any source.
+        strict: A warning about the input is an error, also for the problem's plans.
 
     Raises:
         InputError: A file or an option is wrong.
         BackendError: The server of `roads` has failed.
     """
     asked = given_among(locals())
+    check_flag(strict, "strict")
     selection = Selection.checked(missing, weekday, recent)
     spare = share(DEFAULT_HEADROOM if headroom is None else headroom, "headroom")
     if history is None:
@@ -126,8 +140,9 @@ def read(
         raise InputError("--profile has no effect without --roads")
     if roads is not None and matrix is not None:
         raise InputError("--roads and --matrix both give the distances: give one of them")
+    usual = None if default_demand is None else non_negative(default_demand, "default-demand")
     depot_options = DepotOptions.checked(depot, depot_at)
-    choices = column if isinstance(column, ColumnChoices) else ColumnChoices(column)
+    choices = column if isinstance(column, ColumnChoices) else ColumnChoices(column, where, unit)
     clues = Clues(choices, None if capacity is None else positive(capacity, "capacity"))
     clues = replace(clues, has_other_demands=history is not None or demands is not None)
 
@@ -137,27 +152,37 @@ def read(
         capacity=_largest_capacity(capacity, rules.fleet and rules.fleet.vehicles),
         unit=rules.fleet and rules.fleet.unit,
     )
-
-    source = Source(path)
-    sites = read_sites(source, clues, depot_options, rules, matrix is not None, round)
+    with journal.entry("customers", path):
+        source, own = Source(path), clues.of("customers")
+        sites = read_sites(source, own, depot_options, rules, matrix is not None, round)
     capacity = asked.get("capacity", sites.parameters.get("capacity"))
     if (largest := _largest_capacity(capacity, sites.parameters.get("fleet"))) is None:
-        raise source.error("it gives no capacity for the vehicles, so --capacity is needed")
-    clues = Clues(choices, largest, unit=clues.unit)
-    keys = Keys(Nodes(sites.depot, sites.ids, sites.depots), sites.other_ids)
-    known: dict[int, Demand] = {}
-    days = None
+        cause = "it gives no capacity for the vehicles, so --capacity is needed"
+        journal.refuse(source.error(cause))
+    clues, keys = Clues(choices, largest or Fraction(NO_ROAD), unit=clues.unit), sites.keys()
+    known, overriding, days = dict[int, Demand](), dict[int, Demand](), None
     if history is not None:
-        known, days = read_history(Source(history), keys, clues, selection, spare)
-    overriding = {} if demands is None else read_demands(Source(demands), keys, clues)
+        with journal.entry("history", history):
+            known, days = read_history(Source(history), keys, clues, selection, spare)
+    if demands is not None:
+        with journal.entry("demands", demands):
+            overriding = read_demands(Source(demands), keys, clues)
+    on_stated_orders(source, sites, {n: d for n, d in known.items() if n not in overriding})
     known |= overriding
-    distances: Floats | Driving | None
-    distances = sites.matrix if matrix is None else read_matrix(matrix, sites, choices)
+    distances: Floats | Driving | None = sites.matrix
+    if matrix is not None:
+        with journal.entry("matrix", matrix):
+            distances = read_matrix(matrix, sites, choices)
     if durations is not None:
-        asked["durations"] = read_matrix(durations, sites, choices, DURATION)
-    sites = sites.renamed([*keys.nodes.ids, *keys.nodes.depots])
-    choices.refuse_unmet(ROLES.keys() - PLAN_ROLES)
-    given, of_roads = _given_demands(source, sites, known), dict[str, str]()
+        with journal.entry("durations", durations):
+            asked["durations"] = read_matrix(durations, sites, choices, DURATION)
+    journal.refuse_if_any_was()
+    choices.refuse_unmet(ROLES.keys() - PLAN_ROLES, filters=True)
+    stated = [usual if said is None else said for said in sites.stated]
+    parameters = _merged(sites, asked)
+    are_degrees = matrix is None and sites.metric == "great-circle"
+    _convert_lengths(parameters, rules.fleet, choices, are_degrees)
+    given, of_roads = _given_demands(source, replace(sites, stated=stated), known), dict[str, str]()
     if roads is not None:
         from gpu_sa.roads.reading import read_roads  # HTTP and SQLite are slow to import.
 
@@ -175,8 +200,9 @@ def read(
         stated=sites.stated if known else None,
         name=sites.name,
         depots=sites.depots,
-        **_merged(sites, asked),
+        **parameters,
     )
+    remark_on(problem, known, asked, choices)
     problem.sources = sources = Sources(
         demands=_name(demands),
         history=_name(history),
@@ -186,14 +212,31 @@ def read(
         fleet=_name(fleet) or (problem.fleet and "the instance's"),
         depot=depot_options.id,
         depot_at=depot_options.at and list(depot_options.at),
+        default_demand=None if usual is None else float(usual),
         **Reading(clues, selection).settings(has_days=days is not None),
-        **of_roads,
+        **of_roads | ({"strict": True} if strict else {}),
     )
-    sources.roster = sites.roster
+    if speed is not None and problem.speed != (typed := positive(speed, "speed")):
+        sources["speed"] = float(typed)
+    sources.roster, sources.naming, sources.unit = sites.roster, keys, clues.unit
+    sources.aliases = rules.fleet.aliases if rules.fleet else {}
     if days is not None:
-        sources.past = Past(days, selection, spare, sites.stated, overriding, problem.demands)
-    remark_on(problem, known, asked)
+        sources.past = Past(days, selection, spare, stated, overriding, problem.demands)
     return problem
+
+
+def _convert_lengths(
+    parameters: dict[str, Any], fleet: FleetTable | None, choices: ColumnChoices, are_degrees: bool
+) -> None:
+    """A speed in km/h and a fleet's ranges and prices, to the distances' unit if that is known."""
+    named = None if are_degrees else choices.of("matrix").unit("matrix")
+    if unit := "km" if are_degrees else named or choices.units.get("matrix"):
+        choices.units["matrix"] = unit
+        if fleet:
+            parameters["fleet"] = [fleet.in_unit(each, unit) for each in parameters["fleet"]]
+        speed = "speed" in parameters and positive(parameters["speed"], "speed")
+        if speed and (named or (unit == "m" and speed < _FASTEST_KMH)):
+            parameters["speed"] = speed / KM_IN[unit]
 
 
 def _refuse_history_options(selection: Selection, headroom: Number | None) -> None:
@@ -209,7 +252,10 @@ def _rule_options(
         check_flag(flag, name)
     limits = limits_of(asked.get("limit"))
     loads = list(limits)
-    fleet = read_fleet(Source(asked["fleet"]), clues, loads) if "fleet" in asked else None
+    fleet = None
+    if "fleet" in asked:
+        with journal.entry("fleet", asked["fleet"]):
+            fleet = read_fleet(Source(asked["fleet"]), clues.of("fleet"), loads)
     for name in (name for name, most in limits.items() if most is None):
         require_own_limits(name, fleet)
     counts_time = not asked.keys().isdisjoint({"max_duration", "durations", "speed"})
@@ -242,7 +288,7 @@ def _given_demands(
         if (demand := known.get(row + 1, stated)) is None:
             cause = (
                 f"customer {quoted(sites.ids[row])} has no demand, "
-                "neither here nor from --demands or --history"
+                "neither here nor from --demands or --history. --default-demand N gives it one"
             )
             if not any(sites.stated):
                 cause += f". If a column has it, give {column_option('demand')}"

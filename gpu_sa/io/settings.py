@@ -1,11 +1,13 @@
 """How a problem's tables were read, which holds for its plans and recorded days too."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from copy import copy
 from typing import Any, NamedTuple, Self
 
 from gpu_sa.io.files.source import FilePath, Source, file_and_sheet
+from gpu_sa.io.instances.keys import Keys
+from gpu_sa.io.instances.nodes import Nodes
 from gpu_sa.io.orders.days import Missing, Selection
 from gpu_sa.io.orders.past import Past
 from gpu_sa.io.tables.casting import Clues
@@ -13,19 +15,45 @@ from gpu_sa.io.tables.choices import ColumnChoices, ColumnsLike
 from gpu_sa.io.tables.dates import WEEKDAYS
 from gpu_sa.io.tables.roles import ROLES
 from gpu_sa.io.tables.sheets import find_grid
+from gpu_sa.io.tables.units import LoadUnit
 from gpu_sa.model.errors import InputError
 from gpu_sa.model.problem import Problem
 
 
 class Sources(dict[str, Any]):
-    """A problem's `sources`. Its `past` and its `Sites.roster` are no settings, so no keys."""
+    """A problem's `sources`. Its attributes are no settings, so no keys.
+
+    `roster` is as in `Sites`, `unit` as in `Clues`, and `aliases` has the vehicle that is the only
+    one of its type, by that type.
+    """
 
     past: Past | None = None
     roster: Sequence[int] = ()
+    naming: Keys | None = None
+    unit: LoadUnit | None = None
+    aliases: Mapping[str, str] = {}
 
     @classmethod
     def of(cls, problem: Problem) -> Self:
         return problem.sources if isinstance(problem.sources, cls) else cls(problem.sources)
+
+
+def keys_of(problem: Problem) -> Keys:
+    """As its customer table has them, unless its ids have been replaced since."""
+    nodes, keys = Nodes(problem.depot, problem.ids, problem.depots), Sources.of(problem).naming
+    return keys if keys and keys.nodes.ids == nodes.ids else Keys(nodes)
+
+
+def plan_keys(problem: Problem) -> Keys:
+    """Our own plans name the customers by their ids, even if those are row numbers."""
+    keys = keys_of(problem)
+    return Keys(keys.nodes, keys.others)
+
+
+def vehicle_names(problem: Problem) -> dict[str, int]:
+    """Each name by which a plan may know a type, with its place in `problem.types`."""
+    own = {vehicle.name: kind for kind, vehicle in enumerate(problem.types)}
+    return {old: own[new] for old, new in Sources.of(problem).aliases.items() if new in own} | own
 
 
 class Reading(NamedTuple):
@@ -34,14 +62,17 @@ class Reading(NamedTuple):
 
     @classmethod
     def of(cls, problem: Problem) -> Self:
-        noted = problem.sources
+        noted = Sources.of(problem)
         selection = Selection.checked(*map(noted.get, Selection._fields))
-        return cls(Clues(ColumnChoices(noted.get("column")), problem.capacity), selection)
+        choices = ColumnChoices(noted.get("column"), noted.get("where"))
+        return cls(Clues(choices, problem.capacity, unit=noted.unit), selection)
 
     def settings(self, *, has_days: bool) -> dict[str, Any]:
         missing, weekday, recent = self.selection
         return {
             "column": list(self.clues.choices) or None,
+            "where": self.clues.choices.typed("where") or None,
+            "unit": self.clues.choices.typed("unit") or None,
             "missing": missing or ("unknown" if has_days else None),
             "weekday": None if weekday is None else WEEKDAYS[weekday],
             "recent": recent,
@@ -64,10 +95,11 @@ def with_settings(
 
 def look_ahead(choices: ColumnChoices, paths: Iterable[FilePath | None]) -> None:
     """Let the choices see the headings of tables that are read later, and may be meant."""
-    for path in filter(None, paths if any(choices) else ()):
+    for path in filter(None, paths if any(choices) or choices.typed("where") else ()):
         if not file_and_sheet(path)[0].is_file():
             choices.waive()  # A pipe can be read only once.
             continue
         with suppress(InputError):  # It may be no table, and its own reader reports its faults.
             grid = find_grid(Source(path), choices.count_in)
-            choices.note_header(grid.header, ROLES)
+            for table in ("plan", "history"):
+                choices.of(table).note_header(grid.header, ROLES)

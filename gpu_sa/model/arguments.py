@@ -43,6 +43,18 @@ def by_name(values: Mapping[str, T] | None, name: str, example: str) -> dict[str
     return dict(values or {})
 
 
+def as_pairs(given: Mapping[str, object], within: str = "") -> list[str]:
+    """As on the command line: `{"a": [1, 2], "b": {"c": 3}}` is `a=1`, `a=2` and `b.c=3`."""
+    pairs = []
+    for key, values in given.items():
+        for value in values if isinstance(values, list | tuple) else [values]:
+            if isinstance(value, Mapping):
+                pairs += as_pairs(value, f"{within}{key}.")
+            else:
+                pairs.append(f"{within}{key}={value}")
+    return pairs
+
+
 def is_absent(value: object, *, or_infinite: bool = False) -> bool:
     """None, or the NaN that stands for it in an array."""
     if not isinstance(value, float | np.floating):

@@ -70,6 +70,14 @@ def warn_about(problem: Problem, plan: Plan | None = None) -> None:
             _log.warning("%s", warning)
 
 
+def warnings_of(plan: Plan) -> list[str]:
+    """Those on its files, and what the rules have to say of its problem and of itself."""
+    warnings = list(plan.problem.warnings)
+    for rule in all_rules(plan.problem):
+        warnings += [*rule.warnings(), *rule.warnings_on(plan)]
+    return list(dict.fromkeys(warnings))
+
+
 def seconds_for_figures(problem: Problem, routes: NodeRoutes) -> float:
     """About what the figures of a plan like this one take, judged by a few of its routes."""
     sample = routes[:: len(routes) // _TIMED_ROUTES + 1]

@@ -131,6 +131,13 @@ class Distances:
         return np.asarray(np.sqrt(squared / 10 if self.metric == "att" else squared))
 
 
+def sample_legs(nodes: int, most_nodes: int = 100) -> tuple[list[int], list[int]]:
+    """The starts and ends of all legs between some evenly spread nodes."""
+    chosen = np.arange(0, nodes, nodes // most_nodes + 1)
+    starts, ends = np.nonzero(chosen[:, None] != chosen)
+    return chosen[starts].tolist(), chosen[ends].tolist()
+
+
 def checked_distances(
     nodes: int,
     coordinates: ArrayLike | None,

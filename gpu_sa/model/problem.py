@@ -4,7 +4,7 @@ Inside the package a customer is a *node* from 1 to n, and the depot is node 0, 
 `ids[k - 1]` and `demands[k - 1]`. Further depots are the nodes after n.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from copy import copy
 from fractions import Fraction
 from functools import cache, cached_property
@@ -155,6 +155,7 @@ class Problem:
             raise InputError(f"a problem has 1 to {MAX_CUSTOMERS:,} customers, not {len(given):,}")
         self.name, self.depot = str(name), checked_id(depot)
         self.sources: Mapping[str, Any] = {}  # `read` notes its files and options here.
+        self.warnings: tuple[str, ...] = ()  # Those on its files
         self.ids = _checked_ids(ids, len(given))
         self.depots = tuple(map(checked_id, listed(depots, "depots")))
         self.places = _distinct((self.depot, *self.ids, *self.depots))  # Each node's id.
@@ -218,7 +219,7 @@ class Problem:
         if changes.get("alpha", self.alpha) is None:  # Then nobody's demand is doubted.
             changes = {"own_alpha": None, "own_gamma": None} | changes
         changed = Problem(**{**arguments, **self._parameters, **changes})
-        changed.sources = self.sources
+        changed.sources, changed.warnings = self.sources, self.warnings
         return changed
 
     def __repr__(self) -> str:
@@ -277,6 +278,15 @@ def without_doubt(problem: Problem) -> Problem:
     return problem.replace(
         demands=problem.stated, alpha=None, gamma=None, poisson=False, history_rule=None
     )
+
+
+def with_warnings(problem: Problem, warnings: Collection[str]) -> Problem:
+    """The same problem, for a plan whose own files gave these."""
+    if not warnings:
+        return problem
+    changed = copy(problem)
+    changed.warnings += tuple(warnings)
+    return changed
 
 
 def beta_pl_follows_beta(problem: Problem) -> bool:

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gpu_sa.model.distances import FLOAT_NOISE, Distances, Floats
+from gpu_sa.model.distances import FLOAT_NOISE, Distances, Floats, sample_legs
 from gpu_sa.model.times import ANY_TIME, Window
 from gpu_sa.model.vehicles import VehicleType
 
@@ -33,6 +33,13 @@ class Timing:
     def legs(self, origins: ArrayLike, targets: ArrayLike) -> Floats:
         """Driving minutes, like `Distances.legs`."""
         return self.table.legs(origins, targets) * float(self.pace)
+
+    def speeds(self, distances: Distances) -> Floats:
+        """Distance an hour, on a sample of the legs."""
+        starts, ends = sample_legs(distances.nodes)
+        lengths, minutes = distances.legs(starts, ends), self.legs(starts, ends)
+        kept = (np.minimum(lengths, minutes) > 0) & np.isfinite(lengths + minutes)
+        return 60 * lengths[kept] / minutes[kept]
 
     @cached_property
     def floats(self) -> Floats:

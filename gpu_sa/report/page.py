@@ -12,10 +12,11 @@ from matplotlib.figure import Figure
 from gpu_sa.analysis.results import Backtest, Evaluation, Replay, Sensitivity, Sweep
 from gpu_sa.io.plans.plan_json import plan_document
 from gpu_sa.io.plans.timetable import Visit, shown, visits_of
+from gpu_sa.model.check import warnings_of
 from gpu_sa.model.numbers import show
 from gpu_sa.model.plan import Plan, Result, Route, node_routes
 from gpu_sa.model.problem import Problem
-from gpu_sa.model.rules import all_rules, rules_of
+from gpu_sa.model.rules import rules_of
 from gpu_sa.model.rules.belief import sides_of
 from gpu_sa.report import curves, scores, wording
 from gpu_sa.report.backtest_chart import draw_backtest
@@ -85,7 +86,10 @@ def page(outcome: Outcome) -> str:
     problem = problem_of(outcome)
     templates.filters["time"] = partial(shown, problem)
     return templates.get_template(name).render(
-        content, problem=problem, unit=wording.cost_unit(problem), version=VERSION
+        {"warnings": problem.warnings} | content,
+        problem=problem,
+        unit=wording.cost_unit(problem),
+        version=VERSION,
     )
 
 
@@ -124,11 +128,7 @@ def _plan_content(outcome: Plan | Sensitivity) -> dict[str, Any]:
         "plan": plan,
         "rows": _rows(plan),
         "promise": " ".join(filter(None, (rule.promise() for rule in rules_of(plan.problem)))),
-        "warnings": [
-            warning
-            for rule in all_rules(plan.problem)
-            for warning in (*rule.warnings(), *rule.warnings_on(plan))
-        ],
+        "warnings": warnings_of(plan),
         "axis": timing and plan.routes and Axis.of(plan.routes, timing.shows_clock),
         "partial_days_note": wording.PARTIAL_DAYS,
         "box": (curves.WIDTH, curves.HEIGHT),

@@ -3,6 +3,7 @@
 import logging
 
 from gpu_sa.io.plans.reading import PlanLike, id_routes
+from gpu_sa.model.gathering import gathered
 from gpu_sa.model.plan import NodeRoutes, known_nodes
 from gpu_sa.model.problem import Problem
 
@@ -13,9 +14,11 @@ def initial_routes(problem: Problem, initial: PlanLike | None) -> NodeRoutes | N
     """Without the customers that are gone."""
     if initial is None:
         return None
-    given = id_routes(problem, initial)
-    routes = known_nodes(problem, given)
-    if gone := sum(map(len, given)) - sum(map(len, routes)):
-        level = logging.INFO if any(routes) else logging.WARNING
-        _log.log(level, "%d stops of the initial plan are no customers now, and are dropped.", gone)
+    with gathered(strict=problem.sources.get("strict", False)):
+        given = id_routes(problem, initial)
+        routes = known_nodes(problem, given)
+        if any(given) and not any(routes):
+            _log.warning("No stop of the initial plan is a customer, so the search starts afresh.")
+        elif gone := sum(map(len, given)) - sum(map(len, routes)):
+            _log.info("%d stops of the initial plan are no customers now, and are dropped.", gone)
     return routes

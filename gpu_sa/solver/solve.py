@@ -10,8 +10,9 @@ from gpu_sa.engine.run import Course
 from gpu_sa.io.files.source import FilePath
 from gpu_sa.io.plans.reading import PlanLike
 from gpu_sa.model.check import warn_about
+from gpu_sa.model.gathering import gathered
 from gpu_sa.model.plan import Result
-from gpu_sa.model.problem import Problem, check_problem
+from gpu_sa.model.problem import Problem, check_problem, with_warnings
 from gpu_sa.solver.backends import open_backend
 from gpu_sa.solver.checkpoint import Checkpoint
 from gpu_sa.solver.initial import initial_routes
@@ -71,7 +72,9 @@ def solve(
         backend, chains, iterations, time_limit, cooperate, seed, threads, top, cluster
     ).checked()
     deadline = options.deadline_from_now()
-    start = initial_routes(problem, initial)
+    with gathered() as warnings:
+        start = initial_routes(problem, initial)
+    problem = with_warnings(problem, warnings)
     initial_file = os.fspath(initial) if isinstance(initial, str | os.PathLike) else None
     keeper = None if checkpoint is None else Checkpoint(checkpoint, problem, initial_file)
 

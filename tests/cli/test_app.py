@@ -13,12 +13,13 @@ PROBLEM = """--alpha --gamma --demands --history --headroom --beta --beta-pl --c
     --max-length --service-time --matrix --round --shortest-paths --depot --depot-at --column
     --history-rule --missing --weekday --recent --time-windows --max-duration --durations --speed
     --fleet --open --optional --limit --max-stops --recourse --overflow-cost --poisson
-    --roads --profile"""
+    --roads --profile --where --unit --default-demand --strict"""
 WORK = "--chains --iterations --seed --threads"
 SEARCH = f"{WORK} --backend --time-limit --cooperate --independent --initial --cluster"
 OUTPUT = "--json --output -o"
 FLAGS = {
     "solve": f"instance {PROBLEM} {SEARCH} {OUTPUT} --checkpoint --prove --top",
+    "inspect": f"instance {PROBLEM} {SEARCH} {OUTPUT}",
     "evaluate": f"instance plan {PROBLEM} {OUTPUT} --actual",
     "sweep": f"instance {PROBLEM} {SEARCH} {OUTPUT} --over --values",
     "sensitivity": f"instance {PROBLEM} {SEARCH} {OUTPUT} --confirm",
@@ -27,6 +28,7 @@ FLAGS = {
     "doctor": "--json",
     "cache": "--json --clear",
 }
+FLAGS = {command: f"{flags} --config" for command, flags in FLAGS.items()}
 
 
 def test_the_commands_and_their_flags():

@@ -1,7 +1,9 @@
 """Small clean files that the tests vary."""
 
+import re
 from pathlib import Path
 
+from gpu_sa.io.plans.checkpoint import fingerprint
 from gpu_sa.model.demand import days_of
 
 CASES = Path(__file__).parents[1] / "cases"
@@ -18,6 +20,17 @@ def contents(problem):
     nodes = range(len(problem.ids) + 1)
     legs = problem.distances.legs([[node] for node in nodes], nodes)
     return problem.ids, problem.demands, problem.capacity, legs.tolist()
+
+
+def essence(problem):
+    """All that decides a plan, with the names of its places and vehicles."""
+    return problem.places, problem.types, problem.stated, fingerprint(problem)
+
+
+def guesses_among(warnings):
+    """Those that offer an option for a column, a unit, a depot or a sheet."""
+    offer = re.compile(r"--column (?!customers\.demand=)|--unit \w+=|--depot \S+ settles|#SHEET")
+    return [text for text in warnings if offer.search(text) and "has no effect" not in text]
 
 
 def daily_orders(problem):

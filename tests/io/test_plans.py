@@ -76,7 +76,7 @@ def test_a_result_as_json():
     assert json.loads(json_text(document)) == document
     assert list(document) == [
         *("format_version", "status", "cost", "distance", "belief", "plausibility", "routes"),
-        *("bound", "optimal", "proof", "best_chains", "settings", "run"),
+        *("warnings", "bound", "optimal", "proof", "best_chains", "settings", "run"),
     ]
     route = {"stops": [2, 3], "distance": 120, "load": [10, 10], "belief": 1, "plausibility": 1}
     assert document["routes"][0] == route

@@ -109,7 +109,7 @@ def test_service_time_fills_the_gaps(shop):
 @pytest.mark.parametrize(
     ("header", "cells", "words"),
     [
-        ("earliest;latest", "8;12", "read as minutes. If they are times of day"),
+        ("earliest;latest", "8;12", "read as minutes. --unit window=min or"),
         ("earliest;latest", "830;1700", "read as minutes"),
         ("earliest;latest", "8:00;9:00", "counts as a minute of driving: give --speed"),
         ("latest;deadline", "500;400", "'deadline' is ignored. --column latest=latest"),
@@ -209,10 +209,10 @@ def test_depots_keep_their_rows_in_every_table(fleet, save):
     assert problem.timing.legs([0, 1, 2], 3).tolist() == [2, 5, 3]
 
 
-def test_depots_go_by_the_ids_that_the_orders_use(fleet, save):
+def test_depots_keep_their_ids_whatever_the_orders_use(fleet, save):
     sites = "id,name,x,y\n1,North,0,0\n2,Mill,1,0\n3,South,9,0\n4,Quay,2,0\n"
     problem = fleet(sites=sites, history=save("id,demand\nMill,1\nQuay,2\n", "orders.csv"))
-    assert [problem.places[vehicle.start] for vehicle in problem.types] == ["North", "South"]
+    assert [problem.places[vehicle.start] for vehicle in problem.types] == ["1", "3"]
 
 
 def test_a_type_without_a_start_leaves_from_the_depot(fleet):

@@ -86,9 +86,9 @@ def test_a_spreadsheets_day_counts_head_the_columns(load):
     assert daily_orders(problem) == [[1, 3]]
 
 
-def test_a_row_for_each_plate_is_any_number_of_vehicles(load, caplog):
-    load(fleet="Plate,Type,Payload|AB-1,van,12")
-    assert "no column 'count'" in warnings_in(caplog)
+def test_a_row_for_each_plate_is_one_vehicle(load, caplog):
+    (vehicle,) = load(fleet="Plate,Type,Payload|AB-1,van,12").types
+    assert (vehicle.name, vehicle.count, warnings_in(caplog)) == ("AB-1", 1, "")
 
 
 @pytest.mark.parametrize(

@@ -19,7 +19,7 @@ from gpu_sa.model.errors import InputError
 from gpu_sa.model.limits import MAX_FILE_BYTES
 
 FilePath: TypeAlias = str | os.PathLike[str]
-_log = logging.getLogger(__name__)
+_log = logging.getLogger("gpu_sa.io")
 
 # UTF-32's little-endian mark begins with UTF-16's, so it comes first.
 _MARKS = (
@@ -81,7 +81,20 @@ class Source:
             raise self.error(f"this is {kind}. Give a table as .csv or .xlsx, or a VRPLIB file")
 
     def error(self, cause: object, line: int | None = None) -> InputError:
-        return InputError(f"{self}: {cause}" if line is None else f"{self}, line {line}: {cause}")
+        return InputError(self._placed(cause, line))
+
+    def warn(self, doubt: str, line: int | None = None) -> None:
+        _log.warning("%s%s", self._placed(doubt, line), "" if doubt.endswith("?") else ".")
+
+    def note(self, detail: str, line: int | None = None) -> None:
+        """Of the commands, only `inspect` prints it."""
+        _log.getChild("details").info("%s.", self._placed(detail, line))
+
+    def summarise(self, contents: str) -> None:
+        _log.info("%s: %s.", self, contents)
+
+    def _placed(self, words: object, line: int | None) -> str:
+        return f"{self}: {words}" if line is None else f"{self}, line {line}: {words}"
 
     @contextmanager
     def at(self, line: int | None = None, subject: str = "") -> Iterator[None]:
@@ -122,11 +135,9 @@ class Source:
         text = self.data.decode(page, errors="backslashreplace")
         if "\0" not in text:
             accented = re.search(r"\w{0,20}[^\0-\x7f]\w{0,20}", text)
-            _log.warning(
-                "%s is not UTF-8 and was read in the code page %s%s. "
-                "If names look wrong, save it as UTF-8.",
-                *(self, page, f", as in {accented[0]!r}" if accented else ""),
-            )
+            example = f", as in {accented[0]!r}" if accented else ""
+            remedy = "If names look wrong, save it as UTF-8"
+            self.warn(f"it is not UTF-8 and was read in the code page {page}{example}. {remedy}")
         return text
 
 

@@ -1,10 +1,10 @@
 """Where a table's rows are: degrees or x and y, in two columns or in one."""
 
-import logging
 import re
 
 import numpy as np
 
+from gpu_sa.io.files.source import Source
 from gpu_sa.io.tables.choices import column_option
 from gpu_sa.io.tables.columns import point_in
 from gpu_sa.io.tables.numerals import is_blank
@@ -13,8 +13,6 @@ from gpu_sa.model.distances import Floats
 from gpu_sa.model.errors import InputError
 from gpu_sa.model.messages import quoted
 from gpu_sa.model.numbers import show
-
-_log = logging.getLogger(__name__)
 
 _SPHERE, _PLANE, _POINT = ("lat", "lon"), ("x", "y"), ("point",)
 ROLES = (*_SPHERE, *_PLANE, *_POINT, "depot_lat", "depot_lon")
@@ -37,11 +35,11 @@ def axes_of(table: Table, *, needed: bool) -> tuple[str, ...]:
     ]
     found.sort(key=lambda axes: (table.named.isdisjoint(axes), not _is_plainly_headed(table, axes)))
     if needed and {_SPHERE, _PLANE} <= set(found) and table.named.isdisjoint(found[0]):
-        taken, other = (found[0], _PLANE if found[0] == _SPHERE else _SPHERE)
-        _log.warning(
-            "%s: distances are taken from the columns %s. For the other pair, give %s.",
-            *(table.source, " and ".join(str(table.cast[axis]) for axis in taken)),
-            " ".join(column_option(axis, table.cast[axis].heading) for axis in other),
+        taken = " and ".join(str(table.cast[axis]) for axis in found[0])
+        other = _PLANE if found[0] == _SPHERE else _SPHERE
+        table.source.warn(
+            f"distances are taken from the columns {taken}. For the other pair, give "
+            + " ".join(column_option(axis, table.cast[axis].heading) for axis in other)
         )
     if found:
         return found[0]
@@ -65,25 +63,22 @@ def points_of(table: Table, axes: tuple[str, ...]) -> tuple[Floats | None, bool]
     if _look_like_degrees(points) and table.named.isdisjoint(axes):
         x, y = (table.cast[axis].heading for axis in axes)
         lat, lon = (x, y) if np.abs(points[:, 1]).max() > _MAX_DEGREES[0] else (y, x)
-        _log.warning(
-            "%s: %s and %s look like degrees, but are taken as a flat x and y, which distorts "
-            "distances. If they are longitude and latitude, give %s %s, or the other way round.",
-            *(table.source, quoted(x), quoted(y)),
-            *(column_option("lat", lat), column_option("lon", lon)),
+        table.source.warn(
+            f"{quoted(x)} and {quoted(y)} look like degrees, but are taken as a flat x and y, "
+            "which distorts distances. If they are longitude and latitude, give "
+            f"{column_option('lat', lat)} {column_option('lon', lon)}, or the other way round"
         )
     return points, False
 
 
-def depot_at(at: tuple[float, float], points: Floats, is_spherical: bool) -> Floats:
+def depot_at(source: Source, at: tuple[float, float], points: Floats, is_spherical: bool) -> Floats:
     point, middle = np.array(at), np.median(points, axis=0)
     if is_spherical and (np.abs(point) > _MAX_DEGREES).any():
         raise InputError(f"--depot-at must be a latitude and a longitude here, not {at[0]},{at[1]}")
     is_far = np.hypot(*(point - middle)) > 3 * np.hypot(*(points - middle).T).max()
     if is_far and np.hypot(*(point[::-1] - middle)) < np.hypot(*(point - middle)) / 5:
-        _log.warning(
-            "The depot is far from all customers. Did you mean --depot-at %s,%s?",
-            *(show(at[1]), show(at[0])),
-        )
+        swapped = f"{show(at[1])},{show(at[0])}"
+        source.warn(f"the depot is far from all customers. Did you mean --depot-at {swapped}?")
     return point
 
 
@@ -131,15 +126,14 @@ def _pairs(table: Table) -> tuple[Floats, bool]:
     is_wkt = column.filled[0].casefold().startswith("point")
     if said[:1] == ["x"] or not (said or _look_like_degrees(points)):
         if not said:
-            _log.info("%s: the column %s is read as a flat x, y.", table.source, column)
+            table.source.note(f"the column {column} is read as a flat x, y")
         return points, False
     if is_wkt or said[:1] == ["lon"] or np.abs(points[:, 0]).max() > _MAX_DEGREES[0]:
         points = points[:, ::-1]
-    elif not said:
-        _log.warning(
-            "%s: the column %s is read as latitude, longitude. Head it 'lon lat' or 'x y' if it "
-            "is not.",
-            *(table.source, column),
+    elif not said and "point" not in table.named:
+        table.source.warn(
+            f"the column {column} is read as latitude, longitude. Head it 'lon lat' or 'x y' if it "
+            f"is not, or give {column_option('point', column.name)} if it is"
         )
     _check_degrees(table, points)
     return points, True

@@ -1,15 +1,18 @@
 """Which row of a customer table is the depot, or where it is if it has none."""
 
-import logging
 from collections.abc import Collection, Iterator, Sequence
 from fractions import Fraction
 from typing import NamedTuple, TypeAlias
 
+from gpu_sa.io import journal
 from gpu_sa.io.instances.fleet import FleetTable
+from gpu_sa.io.instances.keys import NO_IDS
 from gpu_sa.io.instances.nodes import DEPOT_ID, loose, tidy
+from gpu_sa.io.tables.candidates import may_name_rows
 from gpu_sa.io.tables.choices import as_typed
 from gpu_sa.io.tables.columns import Column
 from gpu_sa.io.tables.headings import mentions_depot, plain, understood
+from gpu_sa.io.tables.numerals import roughly
 from gpu_sa.io.tables.roles import fit
 from gpu_sa.io.tables.table import Table
 from gpu_sa.model.arguments import listed, wrong
@@ -17,8 +20,6 @@ from gpu_sa.model.errors import InputError
 from gpu_sa.model.messages import quoted, some
 from gpu_sa.model.numbers import Number, exact, show
 from gpu_sa.model.problem import Id, checked_id
-
-_log = logging.getLogger(__name__)
 
 _Place: TypeAlias = tuple[float, float]
 Stated: TypeAlias = Sequence[Fraction | None]
@@ -49,19 +50,33 @@ class Depot(NamedTuple):
     roles: Sequence[str] = ()
 
 
-def find_depot(
+def find_depots(
     table: Table,
     ids: list[str],
     stated: Stated,
     options: DepotOptions,
-    further: Collection[int] = (),
-    *,
+    fleet: FleetTable | None,
+    has_matrix: bool,
+) -> tuple[Depot, dict[str, int | None]]:
+    """The first depot, and the rows of those that the fleet names."""
+    named = {} if fleet is None else _rows_of_fleet(table, ids, fleet, options)
+    rows = [row for row in named.values() if row is not None]
+    names_all = fleet and len(rows) == len(named) and all(v.start for v in fleet.vehicles)
+    if names_all and options == (None, None):
+        options = DepotOptions(ids[rows[0]], None)
+    return _first(table, ids, stated, options, rows, has_matrix), named
+
+
+def _first(
+    table: Table,
+    ids: list[str],
+    stated: Stated,
+    options: DepotOptions,
+    further: Collection[int],
     has_matrix: bool,
 ) -> Depot:
     """`further` are rows that are depots in any case."""
-    called = [row for row, id_ in enumerate(ids) if _is_called_depot(id_)]
-    types = table.cast["type"].depot_cells() if "type" in table else set()
-    typed = [row for row, cell in enumerate(table["type"]) if cell in types] if types else []
+    called, typed = _marked(table, ids)
     empty = [row for row in (*called, *typed) if not stated[row]]  # A warehouse may be a customer.
     unused = [row for row in empty if row not in further]
     if options.at is not None:
@@ -80,7 +95,8 @@ def find_depot(
         raise table.source.error(cause)
     if called:
         if stated[row := _only(table, ids, called)]:
-            raise table.source.error("the depot's demand must be 0 or empty", table.lines[row])
+            cause = f"the depot's demand must be 0 or empty. To ignore it, give --depot {ids[row]}"
+            raise table.source.error(cause, table.lines[row])
         return Depot(ids[row], row)
     if rows := empty or [row for row in typed if plain(table["type"][row]).strip() == DEPOT_ID]:
         return _guessed(table, ids, stated, rows, table.cast["type"])._replace(roles=["type"])
@@ -90,7 +106,7 @@ def find_depot(
     return _beside_the_rows(table, ids, stated)
 
 
-def rows_of_fleet(
+def _rows_of_fleet(
     table: Table, ids: list[str], fleet: FleetTable, options: DepotOptions
 ) -> dict[str, int | None]:
     """The row of each name among the starts and ends, or None for a depot that has no row."""
@@ -98,23 +114,47 @@ def rows_of_fleet(
     for name, line in fleet.depots():
         if name not in rows:
             rows[name] = _row_of(table, ids, name)
+        if are_invented(table) and name in ids and name != options.id:
+            raise fleet.source.error(f"{quoted(name)} names no depot, as {NO_IDS}", line)
         if rows[name] is None and plain(name) != DEPOT_ID and name != options.id:
             cause = f"no row of {table.source} has the id {quoted(name)}; the ids are {some(ids)}"
-            raise fleet.source.error(cause, line)
+            raise fleet.no_depot(name, cause, line)
     return rows
+
+
+def are_invented(table: Table) -> bool:
+    """Whether its ids are row numbers that the user knows nothing of."""
+    return "id" not in table and not table.choices.means_row_numbers()
+
+
+def kept_rows(
+    table: Table, ids: list[str], options: DepotOptions, fleet: FleetTable | None
+) -> list[bool]:
+    """Those that `--where` matches, and all that may be a depot of which it matches none."""
+    names = {*filter(None, [options.id]), *(name for name, _ in (fleet.depots() if fleet else ()))}
+    groups = [next(filter(None, _matches(table, ids, tidy(name))), []) for name in names]
+    if options == (None, None):
+        empty = [row for row, (_, (cell,)) in enumerate(table.rows("demand")) if not roughly(cell)]
+        named = (r for c in _naming_columns(table) for r in empty if mentions_depot(c.cells[r]))
+        groups.append(next(filter(len, [*_marked(table, ids), list(named)]), []))
+    kept = table.matching()
+    depots = {row for rows in groups if not any(kept[r] for r in rows) for row in rows}
+    return [matches or row in depots for row, matches in enumerate(kept)]
 
 
 def in_row(table: Table, ids: list[str], stated: Stated, row: int) -> Depot:
     if demand := stated[row]:
-        _log.warning(
-            "%s, line %d: the depot's demand of %s is ignored.",
-            *(table.source, table.lines[row], show(demand)),
-        )
+        table.source.warn(f"the depot's demand of {show(demand)} is ignored", table.lines[row])
     return Depot(ids[row] or DEPOT_ID, row)
 
 
-def _is_called_depot(id_: str) -> bool:
-    return len(id_) == len(DEPOT_ID) and plain(id_) == DEPOT_ID  # The length is quicker to tell.
+def _marked(table: Table, ids: list[str]) -> tuple[list[int], list[int]]:
+    """The rows that their id calls the depot, and those that their type does."""
+    called = [
+        r for r, id_ in enumerate(ids) if len(id_) == len(DEPOT_ID) and plain(id_) == DEPOT_ID
+    ]
+    types = table.cast["type"].depot_cells() if "type" in table else set()
+    return called, [row for row, cell in enumerate(table["type"]) if cell in types] if types else []
 
 
 def _naming_columns(table: Table) -> list[Column]:
@@ -128,13 +168,11 @@ def _guessed(table: Table, ids: list[str], stated: Stated, rows: list[int], by: 
     depot = in_row(table, ids, stated, row)
     # A customer may be called Hub Cafe, and only a demand would tell.
     is_sure = by is table.cast.get("type") or any(stated)
-    _log.log(
-        logging.INFO
-        if is_sure or len(understood(by.cells[row]).meanings) == 1
-        else logging.WARNING,
-        "%s, line %d: %s is taken as the depot, going by the column %s. --depot names another.",
-        *(table.source, table.lines[row], quoted(depot.id), by),
-    )
+    is_sure |= len(understood(by.cells[row]).meanings) == 1
+    cause = f"{quoted(depot.id)} is taken as the depot, going by the column {by}"
+    say = table.source.note if is_sure else table.source.warn
+    say(f"{cause}. --depot {as_typed(depot.id)} settles it", table.lines[row])
+    journal.note(depot=ids[row])
     return depot
 
 
@@ -153,7 +191,7 @@ def _beside_the_rows(table: Table, ids: list[str], stated: Stated) -> Depot:
     roles = ("depot_lat", "depot_lon")
     if all(role in table and len(set(table[role])) == 1 for role in roles) and "lat" in table:
         lat, lon = (table.numerals.real(table[r][0], r, table.lines[0], small=True) for r in roles)
-        _log.info("%s: the depot is at %s,%s%s.", table.source, lat, lon, table.origins(*roles))
+        table.source.note(f"the depot is at {lat},{lon}")
         return Depot(DEPOT_ID, at=(lat, lon), roles=roles)
     empty = [id_ for id_, demand in zip(ids, stated, strict=True) if id_ and not demand]
     likely = f" (perhaps --depot {as_typed(empty[0])})" if len(empty) == 1 else ""
@@ -165,7 +203,7 @@ def _beside_the_rows(table: Table, ids: list[str], stated: Stated) -> Depot:
 
 def _left_out(table: Table, ids: list[str], rows: list[int]) -> set[int]:
     if names := [ids[row] for row in dict.fromkeys(rows)]:
-        _log.warning("%s: left out the other depots: %s.", table.source, some(names))
+        table.source.warn(f"left out the other depots: {some(names)}")
     return set(rows)
 
 
@@ -182,7 +220,7 @@ def _row_of(table: Table, ids: list[str], wanted: str) -> int | None:
 def _matches(table: Table, ids: list[str], wanted: str) -> Iterator[list[int]]:
     """The rows with that very id, with one like it, and with such a name in another column."""
     yield [row for row, id_ in enumerate(ids) if id_ == wanted]
-    for cells in (ids, *(c.cells for c in table.free_columns if fit("id", c.words))):
+    for cells in (ids, *(c.cells for c in table.free_columns if may_name_rows(c))):
         yield [row for row, cell in enumerate(cells) if loose(tidy(cell)) == loose(wanted)]
 
 

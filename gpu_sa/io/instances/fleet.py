@@ -1,8 +1,8 @@
-"""The fleet table: a row for each type of vehicle."""
+"""The fleet table: a row for each vehicle, or for each type of vehicle."""
 
-import logging
 import re
 from collections.abc import Collection, Iterator
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -10,34 +10,44 @@ from gpu_sa.io.files.source import Source
 from gpu_sa.io.instances import windows
 from gpu_sa.io.instances.nodes import loose, tidy
 from gpu_sa.io.tables.casting import Clues
-from gpu_sa.io.tables.choices import as_typed
-from gpu_sa.io.tables.headings import plain
+from gpu_sa.io.tables.choices import column_option
+from gpu_sa.io.tables.columns import Column
+from gpu_sa.io.tables.headings import UNKNOWN_WORD, plain
 from gpu_sa.io.tables.numerals import is_blank, without_unit
-from gpu_sa.io.tables.roles import ROLES
+from gpu_sa.io.tables.remarks import on_unenforced
+from gpu_sa.io.tables.roles import ROLES, fit
 from gpu_sa.io.tables.table import Table
 from gpu_sa.io.tables.times import is_no_limit, spans
-from gpu_sa.io.tables.units import LoadUnit, load_unit
-from gpu_sa.model.messages import counted, quoted, some
-from gpu_sa.model.numbers import positive, whole
+from gpu_sa.io.tables.units import AMOUNT_IN, KM_IN, LOADS, LoadUnit, length_unit, load_unit
+from gpu_sa.model.errors import InputError
+from gpu_sa.model.messages import counted, quoted
+from gpu_sa.model.numbers import exact, positive, whole
 from gpu_sa.model.rules.fleet import MAX_TYPES
 from gpu_sa.model.vehicles import NO_END, Vehicle
 
-_log = logging.getLogger(__name__)
-
 _NUMBERS = [name for name in Vehicle.__annotations__ if name in ROLES and ROLES[name].numeric]
 _NAMES = ("type", "vehicle_type")
-_ROLES = (*_NUMBERS, *windows.ROLES, "max_duration", "start", "end", *_NAMES)
+_ROLES = (*_NUMBERS, *windows.ROLES, "max_duration", "start", "end", *_NAMES, "vehicle")
+_BY_LENGTH = ("max_length", "distance_cost")
+_NUMBERED = re.compile(r"(?!(?i:typ|cla|cat))\D*(0*\d\d?| [A-Z])")  # Not Sprinter 316, or Type 2
+_IDS = ({"key"}, {"driver"}, {"driver", "key"})  # What a heading means, besides "vehicle"
 _OPEN = {NO_END, "open", "offen", "keins", "keine", "aucun", "ouvert", "ninguno", "abierta"}
 _LEAST_COUNT = {"count": 0, "max_stops": 1}
 
 
 class FleetTable(NamedTuple):
-    """`start` and `end` are as the table writes them."""
+    """`start` and `end` are as the table writes them.
+
+    `aliases` has each vehicle that is the only one of its type, by that type, and `lengths` the
+    unit of length that a column is in, by role.
+    """
 
     source: Source
     lines: list[int]
     vehicles: list[Vehicle]
     unit: LoadUnit | None
+    aliases: dict[str, str]
+    lengths: dict[str, str | None]
 
     @property
     def counts_time(self) -> bool:
@@ -50,6 +60,16 @@ class FleetTable(NamedTuple):
                 if (name := getattr(vehicle, field)) not in (None, NO_END):
                     yield name, line
 
+    def no_depot(self, name: str, cause: str, line: int) -> InputError:
+        role = "start" if any(vehicle.start == name for vehicle in self.vehicles) else "end"
+        return self.source.error(f"{cause}. To do without that column, give --column {role}=", line)
+
+    def in_unit(self, vehicle: Vehicle, unit: str) -> Vehicle:
+        """With its range and its price by that unit of length, in place of their columns' own."""
+        a, b = (KM_IN[self.lengths.get(role) or unit] / KM_IN[unit] for role in _BY_LENGTH)
+        most = vehicle.max_length and exact(vehicle.max_length, "max_length") * a
+        return replace(vehicle, max_length=most, distance_cost=exact(vehicle.distance_cost, "") / b)
+
 
 def read_fleet(source: Source, clues: Clues, loads: Collection[str]) -> FleetTable:
     """`loads` are the names of the further loads. `clues.capacity` is that of the option."""
@@ -58,7 +78,8 @@ def read_fleet(source: Source, clues: Clues, loads: Collection[str]) -> FleetTab
     if clues.capacity is None:
         table.require("capacity", hint=" (or give --capacity)")
     fields = {role: _numbers(table, role) for role in _NUMBERS if role in table}
-    fields |= _times(table) | {"type": _names(table), "limit": _limits(table)}
+    fields |= _times(table) | _names(table) | {"limit": _limits(table)}
+    unit = _convert_capacities(table, fields["capacity"]) if "capacity" in table else None
     fields |= {
         role: [_depot(c, role) for c in table[role]] for role in ("start", "end") if role in table
     }
@@ -72,8 +93,23 @@ def read_fleet(source: Source, clues: Clues, loads: Collection[str]) -> FleetTab
     if all(vehicle.count == 0 for vehicle in vehicles):
         raise source.error("the fleet has no vehicle: every count is 0")
     _report(table, vehicles)
-    unit = load_unit(table.cast["capacity"]) if "capacity" in table else None
-    return FleetTable(source, table.lines, vehicles, unit)
+    headings = {role: table.cast[role].heading for role in _BY_LENGTH if role in table}
+    lengths = {role: table.choices.unit(role) or length_unit(headings[role]) for role in headings}
+    types = _type_names(table)
+    aliases = {t: str(v.type) for t, v in zip(types, vehicles, strict=True) if types.count(t) == 1}
+    return FleetTable(source, table.lines, vehicles, unit, aliases, lengths)
+
+
+def _convert_capacities(table: Table, capacities: list[Any]) -> LoadUnit | None:
+    """Only if the user names both units. Returns the one that they are then in."""
+    own = table.choices.unit("capacity")
+    wanted = table.choices.of("customers").unit("demand")
+    if not (own and wanted):
+        return LOADS[own] if own else load_unit(table.cast["capacity"])
+    if LOADS[own].kind != LOADS[wanted].kind:
+        raise InputError(f"--unit: a capacity in {own} cannot be converted to {wanted}")
+    capacities[:] = [each and each * AMOUNT_IN[own] / AMOUNT_IN[wanted] for each in capacities]
+    return LOADS[wanted]
 
 
 def _limit_headings(name: str) -> list[str]:
@@ -102,25 +138,68 @@ def _times(table: Table) -> dict[str, list[Any]]:
         "latest": [latest for _, latest in hours],
     }
     if "max_duration" in table:
-        column = table.cast["max_duration"]
-        times["max_duration"] = spans(table.source, table.numerals, column, table.lines)
+        times["max_duration"] = spans(table, "max_duration")
         for limit, line in zip(times["max_duration"], table.lines, strict=True):
             if limit == 0:
                 raise table.source.error("max_duration must be above 0, or empty for none", line)
     return times
 
 
-def _names(table: Table) -> list[str]:
-    cells = next((table[role] for role in _NAMES if role in table), [""] * len(table.lines))
-    names = [tidy(cell) or f"type {number}" for number, cell in enumerate(cells, 1)]
+def _names(table: Table) -> dict[str, list[Any]]:
+    """Each row's name and, where the rows are vehicles that nothing counts, its count."""
+    if "vehicle" not in table.named:
+        table.cast.pop("vehicle", None)
+        table.cast |= _guessed_vehicles(table)
+    names = _type_names(table)
+    if "vehicle" in table:
+        cells = [tidy(cell) or "vehicle" for cell in table["vehicle"]]
+        numbered = (f"{cell} {cells[: row + 1].count(cell)}" for row, cell in enumerate(cells))
+        names = [c if cells.count(c) == 1 else n for c, n in zip(cells, numbered, strict=True)]
     lines: dict[str, int] = {}
     for name, line in zip(names, table.lines, strict=True):
         if (first := lines.setdefault(loose(name), line)) != line:
-            cause = (
-                f"the type {quoted(name)} is already on line {first}: give each row its own name"
+            raise table.source.error(
+                f"the type {quoted(name)} is already on line {first}: give each row its own name, "
+                f"or number them with {column_option('vehicle_type', '')}",
+                line,
             )
-            raise table.source.error(cause, line)
-    return names
+    rows = list(zip(*(column.cells for column in table.columns), strict=True))
+    has_one_a_row = "count" not in table and ("vehicle" in table or len(set(rows)) < len(rows))
+    return {"type": names} | ({"count": [1] * len(names)} if has_one_a_row else {})
+
+
+def _type_names(table: Table) -> list[str]:
+    cells = next((table[role] for role in _NAMES if role in table), [""] * len(table.lines))
+    return [tidy(cell) or f"type {number}" for number, cell in enumerate(cells, 1)]
+
+
+def _guessed_vehicles(table: Table) -> dict[str, Column]:
+    """An id or a plate names one vehicle. So do `Van 1` and `Van 2`, and a type that repeats."""
+    kind = next((table.cast[role] for role in _NAMES if role in table), None)
+    has_types = kind is not None and _is_distinct(kind)
+    if has_types and ("count" in table or not table.named.isdisjoint(_NAMES)):
+        return {}
+    columns = filter(_is_distinct, [*([kind] if kind else []), *table.free_columns])
+    for column in sorted(columns, key=lambda column: "driver" in column.words.meanings):
+        words = set(column.words.meanings) - {"name"}
+        is_id = words - {UNKNOWN_WORD, "number", "vehicle"} in _IDS or words == {
+            "vehicle",
+            "number",
+        }
+        if is_id or (words in ({"number"}, {"index"}) and not has_types):
+            return {"vehicle": column}
+    if kind is None or "count" in table or (has_types and "kind" in kind.words.meanings):
+        return {}
+    is_one = not has_types or all(map(_NUMBERED.fullmatch, kind.cells))
+    many = "one vehicle" if is_one else "any number of vehicles, not one"
+    options = column_option("vehicle", kind.name) + " or --column fleet.vehicle=" * has_types
+    table.source.warn(f"with no column 'count', each row stands for {many}. {options} settles it")
+    return {"vehicle": kind} if is_one else {}
+
+
+def _is_distinct(column: Column) -> bool:
+    names = [loose(tidy(cell)) for cell in column.cells if cell.strip()]
+    return len(set(names)) == len(names) > 0
 
 
 def _limits(table: Table) -> list[dict[str, Fraction] | None]:
@@ -139,33 +218,16 @@ def _depot(cell: str, role: str) -> str | None:
 
 
 def _report(table: Table, vehicles: list[Vehicle]) -> None:
-    source, used = table.source, [role for role in _ROLES if role not in windows.ROLES]
-    used += windows.window_roles(table)
+    used = [role for role in _ROLES if role not in windows.ROLES] + windows.window_roles(table)
     # Whatever number stands beside a vehicle is likely a limit or a price.
-    numeric = [column.heading for column in table.free_columns if column.has_numbers]
-    table.report_columns(*used, expected=numeric)
-    if numeric:
-        _log.warning(
-            "%s: these columns are not enforced: %s. For a further load, give --limit %s.",
-            *(source, some(numeric, most=20), as_typed(numeric[0])),
-        )
+    numeric = [c for c in table.free_columns if c.has_numbers and c.place not in table.filters]
+    numeric = [column for column in numeric if column.heading and not fit("id", column.words)]
+    table.report_columns(*used, expected=[column.heading for column in numeric])
+    on_unenforced(table, numeric, "are not enforced")
     counts = [vehicle.count for vehicle in vehicles]
+    known = counted(sum(filter(None, counts)), "vehicle")
     total = (
-        "any number of vehicles"
-        if None in counts
-        else counted(sum(filter(None, counts)), "vehicle")
+        f"{counted(len(counts), 'type')}, {'any number of vehicles' if None in counts else known}"
     )
-    _log.info(
-        "%s: %s, %s%s.",
-        source,
-        counted(len(vehicles), "type"),
-        total,
-        table.origins(*(r for r in used if r not in _NAMES)),
-    )
-    names = table.cast.get("vehicle_type")
-    has_plates = any("key" in column.words.meanings for column in table.columns)
-    if "count" not in table and (has_plates or (names and "kind" not in names.words.meanings)):
-        _log.warning(
-            "%s has no column 'count', so each row stands for any number of vehicles, not one.",
-            source,
-        )
+    total = total if "count" in table or None in counts else f"{known}, one a row"
+    table.source.summarise(total + table.origins(*(r for r in used if r not in _NAMES)))

@@ -1,34 +1,44 @@
-"""A customer table may have both numbers and names. The table of orders decides which are ids."""
+"""Other files may name the places by their ids, or by any column that tells them apart."""
 
-import logging
-from collections.abc import Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 
 from gpu_sa.io.instances.nodes import Nodes
-from gpu_sa.model.messages import quoted
+from gpu_sa.io.tables.choices import ROW_NUMBERS, column_option
+from gpu_sa.model.errors import InputError
+from gpu_sa.model.messages import some
 
-_log = logging.getLogger(__name__)
+NO_IDS = (
+    f"the customers have no ids. Name their column with {column_option('id')} or, if "
+    f"their row numbers are meant, give {column_option('id', ROW_NUMBERS)}"
+)
 
 
 class Keys:
-    """`nodes` go by the table's likeliest ids until `settle` is called."""
+    """`nodes` go by the ids, and `namings` also by each of the `others`, by heading.
 
-    def __init__(self, nodes: Nodes, others: Mapping[str, list[str]] | None = None) -> None:
-        self.nodes = nodes
-        end = len(nodes.ids)
-        self._others = {
-            name: Nodes(ids[0], ids[1:end], ids[end:]) for name, ids in (others or {}).items()
-        }
+    Row numbers that we invented name nobody. `left_out` are the names of rows that `where` drops.
+    """
+
+    def __init__(
+        self,
+        nodes: Nodes,
+        others: Mapping[str, Sequence[str]] | None = None,
+        are_invented: bool = False,
+        left_out: Collection[str] = (),
+    ) -> None:
+        self.nodes, self.others, self.left_out, end = nodes, others or {}, left_out, len(nodes.ids)
+        self.namings = {} if are_invented else {"": nodes}
+        self.namings |= {h: Nodes(ids[0], ids[1:end], ids[end:]) for h, ids in self.others.items()}
 
     def knows(self, cell: str) -> bool:
-        return any(nodes.knows(cell) for nodes in (self.nodes, *self._others.values()))
+        return any(nodes.knows(cell) for nodes in self.namings.values())
 
-    def settle(self, cells: list[str]) -> Nodes:
-        """Go by the ids that most of these cells are, from now on."""
-        others, self._others = self._others, {}
-        distinct = set(cells) if others else ()
-        counts = {name: sum(map(nodes.knows, distinct)) for name, nodes in others.items()}
-        if counts and max(counts.values()) > sum(map(self.nodes.knows, distinct)):
-            heading = max(counts, key=counts.__getitem__)
-            self.nodes = others[heading]
-            _log.info("The customers go by their column %s, as the orders do.", quoted(heading))
-        return self.nodes
+    def settle(self, cells: Iterable[str], heading: str | None = None) -> Nodes:
+        """The naming that knows most of these cells. Of equals, their own heading's or the ids."""
+        if list(self.namings) == [""]:
+            return self.nodes
+        distinct = dict.fromkeys(cells)
+        scores = {h: (sum(map(n.knows, distinct)), h == heading) for h, n in self.namings.items()}
+        if "" not in scores and not any(known for known, _ in scores.values()):
+            raise InputError(f"{some(distinct, most=3)} name nobody, as {NO_IDS}")
+        return self.namings[max(scores, key=scores.__getitem__)]

@@ -76,7 +76,7 @@ def _with_fleet(source: Source, sites: Sites, fleet: FleetTable) -> Sites:
     for name, line in fleet.depots():
         if loose(name) not in ids:
             cause = f"{quoted(name)} is none of the depots of {source}: {some(depots)}"
-            raise fleet.source.error(cause, line)
+            raise fleet.no_depot(name, cause, line)
     vehicles = with_depots(fleet.vehicles, {name: ids[loose(name)] for name, _ in fleet.depots()})
     parameters = {**sites.parameters, "fleet": vehicles, "vehicles": None}
     return replace(sites, parameters=parameters, roster=[])

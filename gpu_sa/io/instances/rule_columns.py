@@ -1,6 +1,5 @@
 """The columns of a customer table that options turn into rules: windows, service, prizes, loads."""
 
-import logging
 from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple, TypeAlias
@@ -17,8 +16,6 @@ from gpu_sa.model.messages import quoted, some
 from gpu_sa.model.numbers import Number
 from gpu_sa.model.times import ANY_TIME
 from gpu_sa.model.vehicles import checked_limits
-
-_log = logging.getLogger(__name__)
 
 LimitsLike: TypeAlias = Mapping[str, Number] | Iterable[str] | str
 _OF_DOUBT = ("alpha", "gamma")
@@ -118,20 +115,20 @@ def report_idle(table: Table, options: RuleOptions) -> list[str]:
         (doubts, "the values in %s count only with --alpha and --gamma"),
     ):
         if headings:
-            _log.warning("%s: %s.", table.source, words % some(headings))
+            table.source.warn(f"{words % some(headings)}")
     return times + service + prizes + doubts
 
 
 def _service(
     table: Table, places: Sequence[int | None], customers: Sequence[int]
 ) -> list[Fraction | None]:
-    by_row = spans(table.source, table.numerals, table.cast["service"], table.lines)
+    by_row = spans(table, "service")
     for row in set(places).difference(customers):
         if row is not None and by_row[row]:
-            _log.warning(
-                "%s, line %d: a depot's service time is ignored. To allow for loading, let the "
-                "vehicles leave later.",
-                *(table.source, table.lines[row]),
+            table.source.warn(
+                "a depot's service time is ignored. To allow for loading, let the vehicles leave "
+                "later",
+                table.lines[row],
             )
     return [by_row[row] for row in customers]
 

@@ -5,6 +5,8 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any
 
+from gpu_sa.io.instances.keys import Keys
+from gpu_sa.io.instances.nodes import Nodes
 from gpu_sa.model.distances import Floats, Metric, Rounding
 from gpu_sa.model.parameters import Parameters
 from gpu_sa.model.problem import Id
@@ -18,7 +20,7 @@ class Sites:
     `lines` says where each customer's demand is or should be, and `rounding` is the default for
     the file's own distances. `file_order` has the nodes as the file lists them. `other_ids` are
     further columns that tell the places apart, by heading. `roster` has the type of each vehicle,
-    where the file lists them one by one.
+    where the file lists them one by one. `unfiltered` also has the places that `--where` drops.
     """
 
     name: str
@@ -35,20 +37,17 @@ class Sites:
     depots: list[Id] = field(default_factory=list)
     roster: list[int] = field(default_factory=list)
     other_ids: Mapping[str, list[str]] = field(default_factory=dict)
+    has_invented_ids: bool = False
+    unfiltered: "Sites | None" = None
 
     @property
     def places(self) -> list[Id]:
         return [self.depot, *self.ids, *self.depots]
 
-    def renamed(self, places: Sequence[Id]) -> "Sites":
-        """With these ids for its places, in the fleet too."""
-        if places == self.places:
-            return self
-        parameters, new = dict(self.parameters), dict(zip(self.places, places, strict=True))
-        if "fleet" in parameters:
-            parameters["fleet"] = with_depots(parameters["fleet"], new)
-        ids, depots = list(places[1 : len(self.ids) + 1]), list(places[len(self.ids) + 1 :])
-        return replace(self, depot=places[0], ids=ids, depots=depots, parameters=parameters)
+    def keys(self) -> Keys:
+        left_out = set(map(str, self.unfiltered.depots)) if self.unfiltered else ()
+        nodes = Nodes(self.depot, self.ids, self.depots)
+        return Keys(nodes, self.other_ids, self.has_invented_ids, left_out)
 
 
 def with_depots(fleet: Sequence[Vehicle], ids: Mapping[Any, Id]) -> list[Vehicle]:

@@ -1,6 +1,5 @@
 """VRPLIB and TSPLIB instances. A rule that we do not enforce is refused by name."""
 
-import logging
 import re
 from fractions import Fraction
 
@@ -14,8 +13,6 @@ from gpu_sa.io.instances.vrplib_entries import Entries, Entry
 from gpu_sa.io.matrices.cells import leg_values
 from gpu_sa.model.distances import Floats, Metric, Rounding
 from gpu_sa.model.parameters import given_among
-
-_log = logging.getLogger(__name__)
 
 _TELLTALE = re.compile(
     r"^\s*(DIMENSION\s*:|(NODE_COORD|DEMAND)_SECTION)", re.IGNORECASE | re.MULTILINE
@@ -168,7 +165,7 @@ class _Reader(Entries):
         fields = [(line, field) for line, row in section.rows() for field in row if field != "-1"]
         depots = list(dict.fromkeys(self.node(field, line) for line, field in fields))
         if not depots:
-            _log.info("%s names no depot, so node %d is taken.", self.source, self.first_node)
+            self.source.summarise(f"it names no depot, so node {self.first_node} is taken")
         for depot in depots or [self.first_node]:
             line, amounts = demands.get(depot, (None, []))
             if any(amounts):

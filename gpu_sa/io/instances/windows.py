@@ -1,7 +1,5 @@
 """The windows of a table's rows, from two columns or from one."""
 
-from fractions import Fraction
-
 from gpu_sa.io.tables.table import Table
 from gpu_sa.io.tables.times import ends_of, moments
 from gpu_sa.io.tables.units import time_unit
@@ -25,7 +23,7 @@ def read_windows(table: Table, name: str) -> list[Window]:
     else:
         cells = [cell for _, pair in table.rows("earliest", "latest") for cell in pair]
     lines = [line for line in table.lines for _ in "ab"]
-    times = moments(source, table.numerals, cells, lines, _unit(table))
+    times = moments(table, cells, lines, _unit(table))
     windows = []
     for line, earliest, latest in zip(table.lines, times[::2], times[1::2], strict=True):
         with source.at(line):
@@ -33,7 +31,7 @@ def read_windows(table: Table, name: str) -> list[Window]:
     return windows
 
 
-def _unit(table: Table) -> Fraction | int | None:
+def _unit(table: Table) -> str | None:
     """That of `start (s)` and `end (s)`. In `opening hours` the word is none."""
     ends = [table.cast[role] for role in ("earliest", "latest") if role in table]
     units = {time_unit(f"{column.heading} {column.unit}") for column in ends}

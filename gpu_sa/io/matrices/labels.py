@@ -1,17 +1,15 @@
 """Which places a matrix's labels stand for."""
 
-import logging
 import re
 from collections.abc import Sequence
 
 from gpu_sa.io.files.source import Source
+from gpu_sa.io.instances.keys import NO_IDS
 from gpu_sa.io.instances.nodes import DEPOT, Nodes, loose, tidy
 from gpu_sa.io.matrices.cells import is_number
 from gpu_sa.io.tables.choices import column_option
 from gpu_sa.model.messages import quoted, some
 from gpu_sa.model.problem import Id
-
-_log = logging.getLogger(__name__)
 
 # The node of each label, or None for a place that the instance does not have.
 Axis = list[int | None]
@@ -26,6 +24,7 @@ class Labels:
         self.nodes = Nodes(ids[0], ids[1:])
         self.size = len(self.order)
         self._depot_label: str | None = None
+        self.go_by_order = False
 
     def by_id(self, labels: Sequence[str]) -> Axis | None:
         """None if the labels are no ids, but only number the places."""
@@ -63,6 +62,8 @@ class Labels:
         if not strangers:
             return some(missing)
         hint = f". If a column of the instance has those, give {column_option('id')}"
+        if re.fullmatch(r"row \d+", str(missing[-1])):
+            hint = f", and {NO_IDS}"
         return f"{some(missing)}; it has {some(strangers)}{hint * (len(missing) > self.size / 2)}"
 
     def _misspelled(self, labels: Sequence[str], axis: Axis) -> str | None:
@@ -81,15 +82,14 @@ class Labels:
 
     def report(self, labels: Sequence[str], axis: Axis) -> None:
         if strangers := _strangers(labels, axis):
-            _log.info("%s: places not used: %s.", self.source, some(strangers))
+            self.source.note(f"places not used: {some(strangers)}")
 
     def in_file_order(self, why: str) -> Axis:
         """People expect the depot first, so any other place for it gets a warning."""
-        _log.log(
-            logging.INFO if self.order[0] == DEPOT else logging.WARNING,
-            "%s %s, so its places are taken in the order of the instance: %s.",
-            *(self.source, why, some([self.nodes.ids[node] for node in self.order], most=4)),
-        )
+        self.go_by_order = True
+        say = self.source.note if self.order[0] == DEPOT else self.source.warn
+        ids = some([self.nodes.ids[node] for node in self.order], most=4)
+        say(f"it {why}, so its places are taken in the order of the instance: {ids}")
         return list(self.order)
 
     def _ids(self, nodes: set[int]) -> list[object]:
@@ -103,7 +103,7 @@ class Labels:
         if len(strangers) != 1 or (is_number(label := strangers[0]) and loose(label)):
             return None
         if label != self._depot_label:
-            _log.warning("%s: the place %s is taken for the depot.", self.source, quoted(label))
+            self.source.warn(f"the place {quoted(label)} is taken for the depot")
         self._depot_label = label
         return label
 

@@ -1,6 +1,5 @@
 """The table `from,to,distance`: a row a leg."""
 
-import logging
 from collections.abc import Sequence
 from itertools import islice
 
@@ -19,8 +18,6 @@ from gpu_sa.io.tables.sheets import Grid
 from gpu_sa.io.tables.table import Table
 from gpu_sa.model.distances import Floats
 from gpu_sa.model.messages import quoted, some
-
-_log = logging.getLogger(__name__)
 
 _ENDS = ("from", "to")
 _SAMPLE = 50
@@ -47,7 +44,7 @@ def leg_list_grid(
     if len(legs) < len(head) - 1 or not legs:
         return None
     if too_long_for_a_square or all(not is_leg(cells[1]) for _, cells in legs[1:] or legs):
-        _log.info("%s: its columns are taken as from, to and %s.", labels.source, measure.name)
+        labels.source.note(f"its columns are taken as from, to and {measure.name}")
         return Grid(grid.sheet, legs[0][0] - 1, [*_ENDS, measure.name])
     return None
 
@@ -72,8 +69,8 @@ def read_leg_list(
     matrix.flat[legs] = values
     strangers = [name for name, node in node_of.items() if node == _ELSEWHERE]
     if strangers:  # One that is mistyped would leave a leg without a road.
-        level = logging.WARNING if np.isnan(matrix).sum() > labels.size else logging.INFO
-        _log.log(level, "%s: skipped the legs of other places: %s.", source, some(strangers))
+        say = source.warn if np.isnan(matrix).sum() > labels.size else source.note
+        say(f"skipped the legs of other places: {some(strangers)}")
     column = table.cast[measure.name]
     return both_ways(source, matrix), f"{column.heading} {column.unit}".strip()
 
@@ -89,7 +86,7 @@ def _nodes(table: Table, labels: Labels) -> dict[str, int]:
         cause = f"there is no leg to or from {lacking}"
         if None in axis:  # It is likelier called something else than cut off.
             raise labels.source.error(cause)
-        _log.warning("%s: %s.", labels.source, cause)
+        labels.source.warn(f"{cause}")
     for name, node in zip(names, axis, strict=True):
         if node is None and labels.nodes.lookalike(name) is not None:
             raise labels.source.error(labels.why_unknown(name))

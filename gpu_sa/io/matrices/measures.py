@@ -7,8 +7,8 @@ class Measure(NamedTuple):
     name: str  # Also the role of its column, where each leg has a row.
     table_key: str
     leg_key: str
-    service_units: int  # How many of a service's units make one of ours.
+    table: str  # As options name it
 
 
-DISTANCE = Measure("distance", "distances", "distance", 1)
-DURATION = Measure("duration", "durations", "time", 60)
+DISTANCE = Measure("distance", "distances", "distance", "matrix")
+DURATION = Measure("duration", "durations", "time", "durations")

@@ -1,6 +1,5 @@
 """Driving times that a table gives in hours, in seconds or as `1:30`."""
 
-import logging
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
@@ -9,13 +8,12 @@ from itertools import islice
 import numpy as np
 
 from gpu_sa.io.files.source import Source
+from gpu_sa.io.tables.choices import ColumnChoices
 from gpu_sa.io.tables.numerals import Stored
 from gpu_sa.io.tables.sheets import Grid, Row
-from gpu_sa.io.tables.units import time_unit
+from gpu_sa.io.tables.units import MINUTES_IN, time_unit
 from gpu_sa.model.distances import NO_ROAD, Floats
 from gpu_sa.model.messages import quoted
-
-_log = logging.getLogger(__name__)
 
 _CLOCK = re.compile(r" *(\d{1,3}):([0-5]\d)(?::([0-5]\d))? *")
 _INITIAL = re.compile(r"(?<![(\[])(?<!in )\b[A-Za-z]\b")  # As in Depot S, but not in (s)
@@ -43,15 +41,21 @@ def captions(grid: Grid) -> list[str]:
     return [*titles, grid.header[0]]
 
 
-def in_minutes(source: Source, matrix: Floats, texts: Iterable[str]) -> Floats:
-    """The last of the texts that names a unit decides."""
+def in_minutes(
+    source: Source, matrix: Floats, texts: Iterable[str], choices: ColumnChoices, usual: str = "min"
+) -> Floats:
+    """The user decides, or else the last of the texts that names a unit."""
     named = [(text, unit) for text in texts if (unit := time_unit(_INITIAL.sub("", text)))]
-    if not named or named[-1][1] == 1:
+    text, unit = named[-1] if named else ("", usual)
+    if unit != usual and not choices.unit("durations"):
+        source.warn(
+            f"the durations are read as {'hours' if unit == 'h' else 'seconds'}, going by "
+            f"{quoted(text)}. --unit durations={unit} settles it"
+        )
+    unit = choices.units["durations"] = choices.unit("durations") or unit
+    if unit == "min":
         return matrix
-    text, unit = named[-1]
-    name = "hours" if unit > 1 else "seconds"
-    _log.warning("%s: the durations are read as %s, going by %s.", source, name, quoted(text))
-    minutes = (matrix * 60).round(9) if unit > 1 else matrix / 60
+    minutes = matrix / 60 if unit == "s" else (matrix * int(MINUTES_IN[unit])).round(9)
     return np.where(matrix < NO_ROAD, minutes, matrix)
 
 

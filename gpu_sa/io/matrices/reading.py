@@ -1,6 +1,5 @@
 """Reading a matrix in any of its forms."""
 
-import logging
 import re
 from collections.abc import Sequence
 from itertools import islice
@@ -8,7 +7,9 @@ from itertools import islice
 import numpy as np
 
 from gpu_sa.io.files.source import FilePath, Source
+from gpu_sa.io.instances.nodes import DEPOT_ID
 from gpu_sa.io.instances.sites import Sites
+from gpu_sa.io.matrices import plausibility
 from gpu_sa.io.matrices.cells import is_number
 from gpu_sa.io.matrices.frame import likeness
 from gpu_sa.io.matrices.labels import Labels
@@ -19,11 +20,10 @@ from gpu_sa.io.matrices.services import read_service_matrix
 from gpu_sa.io.matrices.square import read_square
 from gpu_sa.io.tables.choices import ColumnChoices
 from gpu_sa.io.tables.sheets import Sheet, find_grid
+from gpu_sa.io.tables.units import length_unit
 from gpu_sa.model.distances import NO_ROAD, Floats
 from gpu_sa.model.errors import InputError
 from gpu_sa.model.limits import MAX_MATRIX_CUSTOMERS
-
-_log = logging.getLogger(__name__)
 
 _JSON = re.compile(r'\s*(\{\s*["}]|\[\s*[\[{\]])')
 _SAMPLE = 50
@@ -39,20 +39,38 @@ def read_matrix(
         raise InputError(
             f"{path}: a matrix may hold {MAX_MATRIX_CUSTOMERS:,} customers, not {len(sites.ids):,}"
         )
-    source = Source(path)
-    matrix = _as_given(source, sites, choices, measure)
+    source, choices, size = Source(path), choices.of(measure.table), len(sites.places)
+    try:  # One for the whole table must not be taken for one of the rows that `--where` keeps.
+        matrix, labels = _as_given(source, sites.unfiltered or sites, choices, measure)
+    except InputError:
+        if sites.unfiltered is None:
+            raise
+        matrix, labels = _as_given(source, sites, choices, measure)
+    matrix = np.ascontiguousarray(matrix[:size, :size])
     np.fill_diagonal(matrix, 0)
     matrix[np.isnan(matrix)] = np.inf
+    if labels.go_by_order:
+        plausibility.check_order(source, sites, matrix)
+    unit = choices.unit(measure.table) or choices.units.get(measure.table)
+    if measure is DISTANCE and (unit := unit or plausibility.unit_by_coordinates(sites, matrix)):
+        choices.units["matrix"] = unit
+    how = f", in {unit}" * bool(unit) + ", in the order of the instance" * labels.go_by_order
+    source.summarise(f"{measure.name}s between {size:,} places{how}")
     _report(source, matrix)
     matrix.flags.writeable = False  # So that the problem needs no copy of it.
     return matrix
 
 
-def _as_given(source: Source, sites: Sites, choices: ColumnChoices, measure: Measure) -> Floats:
-    own = Labels(source, sites.places, sites.file_order)
+def _as_given(
+    source: Source, sites: Sites, choices: ColumnChoices, measure: Measure
+) -> tuple[Floats, Labels]:
+    ids = [
+        f"row {id_}" if sites.has_invented_ids and id_ != DEPOT_ID else id_ for id_ in sites.places
+    ]
+    own = Labels(source, ids, sites.file_order)
     others = [Labels(source, ids, own.order) for ids in sites.other_ids.values()]
     if not source.is_workbook and _JSON.match(source.raw_text):
-        return read_service_matrix(own, sites, measure)
+        return read_service_matrix(own, sites, choices, measure), own
 
     def score(row: Sequence[str]) -> float:
         if names_legs(row, own, choices):
@@ -60,17 +78,18 @@ def _as_given(source: Source, sites: Sites, choices: ColumnChoices, measure: Mea
         return max(likeness(row, labels) for labels in (own, *others))
 
     grid = find_grid(source, score)
-    may_name_unit = measure is DURATION
-    if measure is DURATION and has_clocks(grid):
-        grid, may_name_unit = without_clocks(grid), False
+    if are_clocks := measure is DURATION and has_clocks(grid):
+        grid = without_clocks(grid)
     labels = _likeliest(grid.sheet, own, others)
     if legs := leg_list_grid(grid, labels, choices, measure):
         matrix, heading = read_leg_list(legs, labels, choices, measure)
         texts = [heading] if legs is grid else next(grid.sheet.rows())[1][2:]
     else:
         matrix, texts = read_square(grid.sheet, labels, measure), captions(grid)
-    texts = [text for text in texts if may_name_unit and not labels.nodes.knows(text)]
-    return in_minutes(source, matrix, texts)
+    texts = [text for text in texts if not (are_clocks or labels.nodes.knows(text))]
+    if measure is DISTANCE and legs and (unit := length_unit(" ".join(texts))):
+        choices.units["matrix"] = unit
+    return matrix if measure is DISTANCE else in_minutes(source, matrix, texts, choices), labels
 
 
 def _likeliest(sheet: Sheet, own: Labels, others: list[Labels]) -> Labels:
@@ -90,10 +109,10 @@ def _report(source: Source, matrix: Floats) -> None:
     size = len(matrix)
     legs, roads = size * (size - 1), matrix < NO_ROAD
     if lacking := size * size - np.count_nonzero(roads):
-        _log.info("%s: %s of its %s legs have no road.", source, f"{lacking:,}", f"{legs:,}")
+        source.note(f"{lacking:,} of its {legs:,} legs have no road")
     longest = matrix.max(where=roads, initial=0)
     advice = "Where there is no road, leave the cell empty"
     if (zeros := size * size - np.count_nonzero(matrix) - size) > _MOST_ZEROS * legs:
-        _log.warning("%s: %s legs are 0, and so cost nothing. %s.", source, f"{zeros:,}", advice)
+        source.warn(f"{zeros:,} legs are 0, and so cost nothing. {advice}")
     if longest in _NINES and longest > 3 * matrix.max(where=matrix < longest, initial=0):
-        _log.warning("%s: legs of %d are taken as roads that long. %s.", source, longest, advice)
+        source.warn(f"legs of {longest:.0f} are taken as roads that long. {advice}")

@@ -4,7 +4,6 @@ They have no ids. Their places are in the order that was asked for, and often ha
 """
 
 import json
-import logging
 from typing import Any
 
 import numpy as np
@@ -13,27 +12,30 @@ from gpu_sa.io.files.source import Source
 from gpu_sa.io.instances.sites import Sites
 from gpu_sa.io.matrices.labels import Labels
 from gpu_sa.io.matrices.measures import DISTANCE, Measure
+from gpu_sa.io.matrices.minutes import in_minutes
+from gpu_sa.io.tables.choices import ColumnChoices
+from gpu_sa.io.tables.units import length_unit
 from gpu_sa.model.distances import EARTH_RADIUS_KM, Floats
 from gpu_sa.model.messages import quoted
 from gpu_sa.model.numbers import show
-
-_log = logging.getLogger(__name__)
 
 _SNAPPING_KM = 1  # How far a service may well move a place to put it on a road.
 _OSRM_SLACK = 10  # Metres or seconds. Between close places, OSRM can answer with less than 0.
 
 
-def read_service_matrix(labels: Labels, sites: Sites, measure: Measure) -> Floats:
+def read_service_matrix(
+    labels: Labels, sites: Sites, choices: ColumnChoices, measure: Measure
+) -> Floats:
     """In node order, with inf where there is no road."""
     source = labels.source
     document = _document(source, measure)
-    legs, units = _rows(source, document, measure)
-    given = _square(source, legs, labels.size, measure) / units
+    legs, own_unit = _rows(source, document, measure)
+    given = _square(source, legs, labels.size, measure)
     sources = _places(document.get("sources"), labels.size)
     targets = _places(document.get("destinations", document.get("targets")), labels.size)
     rows, columns = _order(labels, sites, sources), _order(labels, sites, targets)
     if rows != labels.order and rows is not None:
-        _log.warning("%s is in another order than the instance; its coordinates decide.", source)
+        source.warn("it is in another order than the instance; its coordinates decide")
     if rows is None:
         labels.in_file_order("has no ids")
     rows = rows or labels.order
@@ -41,12 +43,14 @@ def read_service_matrix(labels: Labels, sites: Sites, measure: Measure) -> Float
         columns = [rows[place] for place in _matched(sources, targets)]
     matrix = np.empty_like(given)
     matrix[np.ix_(rows, columns or rows)] = given
-    _check_legs(labels, matrix, measure, _OSRM_SLACK / units if "code" in document else 0)
+    _check_legs(labels, matrix, measure, _OSRM_SLACK if "code" in document else 0)
     if guessed := document.get("fallback_speed_cells"):
-        _log.warning("%s: OSRM guessed %s legs as the crow flies.", source, _count(guessed))
+        source.warn(f"OSRM guessed {_count(guessed)} legs as the crow flies")
     if measure is DISTANCE and (unit := _unit(document)):
-        _log.info("%s is in %s, and so are costs and lengths.", source, quoted(unit))
-    return np.maximum(matrix, 0, out=matrix)
+        source.note(f"it is in {quoted(unit)}, and so are costs and lengths")
+        choices.units["matrix"] = length_unit(str(unit)) or ""
+    np.maximum(matrix, 0, out=matrix)
+    return matrix if measure is DISTANCE else in_minutes(source, matrix, [], choices, own_unit)
 
 
 def _document(source: Source, measure: Measure) -> dict[str, Any]:
@@ -69,14 +73,14 @@ def _document(source: Source, measure: Measure) -> dict[str, Any]:
     return document
 
 
-def _rows(source: Source, document: dict[str, Any], measure: Measure) -> tuple[object, int]:
-    """The rows, and how many of their units make one of ours."""
+def _rows(source: Source, document: dict[str, Any], measure: Measure) -> tuple[object, str]:
+    """The rows, and their unit if they are durations."""
     legs = document.get("sources_to_targets", document)
     if (rows := legs.get(measure.table_key) if isinstance(legs, dict) else legs) is not None:
-        return rows, measure.service_units
+        return rows, "s"
     for key in (f"{measure.name}_matrix", "matrix"):
         if key in document:
-            return document[key], 1
+            return document[key], "min"
     raise source.error(
         f"this JSON has no {measure.table_key!r}, as a matrix of OSRM, openrouteservice or "
         f"Valhalla has. Ask OSRM for annotations={measure.name}, and openrouteservice for the "
@@ -135,7 +139,7 @@ def _order(labels: Labels, sites: Sites, theirs: Floats | None) -> list[int] | N
         )
     if km.max() > _SNAPPING_KM:
         id_ = quoted(labels.nodes.ids[labels.order[km.argmax()]])
-        _log.warning("%s: the place for %s is %.1f km off.", labels.source, id_, km.max())
+        labels.source.warn(f"the place for {id_} is {km.max():.1f} km off")
     return labels.order
 
 

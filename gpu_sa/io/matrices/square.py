@@ -1,13 +1,12 @@
 """A square table of legs or one triangle of it, with or without labels. Row is from."""
 
-import logging
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from gpu_sa.io.matrices.cells import is_number, leg_values
+from gpu_sa.io.matrices.cells import is_leg, is_number, leg_values
 from gpu_sa.io.matrices.frame import Frame, trimmed
 from gpu_sa.io.matrices.labels import Axis, Labels
 from gpu_sa.io.matrices.measures import Measure
@@ -17,8 +16,6 @@ from gpu_sa.io.tables.sheets import Sheet
 from gpu_sa.model.distances import Floats
 from gpu_sa.model.errors import InputError
 from gpu_sa.model.messages import quoted
-
-_log = logging.getLogger(__name__)
 
 _MOST_PLACES_KEPT = 1000
 
@@ -37,7 +34,20 @@ def read_square(sheet: Sheet, labels: Labels, measure: Measure) -> Floats:
     if sheet.delimiter is None and labels.size <= _MOST_PLACES_KEPT:
         rows = list(sheet.rows())  # We pass over them twice, and a workbook is slow to parse.
         sheet = replace(sheet, rows=lambda: iter(rows))
-    return _Reader(Frame(sheet, labels), labels, measure).matrix()
+    _, first = next(sheet.rows())
+    size = len(first) if len(first) != labels.size and all(map(is_number, first)) else 0
+    # A bare square of another size, whose first row may pass for labels by chance
+    is_bare = size and [len(cells) for _, cells in sheet.rows()] == [size] * size
+    try:
+        matrix = _Reader(Frame(sheet, labels), labels, measure).matrix()
+    except InputError as error:
+        raise _wrong_size(labels, size, size) if is_bare else error from None
+    if is_bare:
+        labels.source.warn(
+            f"it has {size:,} rows and {size:,} columns for {labels.size:,} places, so the first "
+            "of each is taken as labels. If they are, leave the corner empty"
+        )
+    return matrix
 
 
 class _Reader:
@@ -183,6 +193,8 @@ class _Reader:
         is_filler = len({cell for _, cell in diagonal.values()}) == 1
         for row in short if self.has_ids else diagonal:
             node, cell = diagonal[row]
+            if self.labels.go_by_order and not (is_filler or is_leg(cell)):  # It is a corner.
+                raise _wrong_size(self.labels, len(self.outlines) - 1, len(self.columns) - 1)
             if not is_filler and _is_above_zero(cell):
                 value = leg_values(self.source, self.numerals, [cell], [row.line], "leg")[0]
                 if (np.delete(matrix[node], node) < value).any():
@@ -193,16 +205,19 @@ class _Reader:
                         row.line,
                     )
         if short:
-            _log.warning(
-                "%s, line %d: the row is short of cells, and its last legs count as no road.",
-                *(self.source, short[0].line),
+            self.source.warn(
+                "the row is short of cells, and its last legs count as no road", short[0].line
             )
 
     def _wrong_size(self, columns: int) -> InputError:
-        return self.source.error(
-            f"the matrix has {len(self.outlines):,} rows and {columns:,} columns, and no ids to "
-            f"tell which of them are the instance's {self.labels.size:,} places, the depot included"
-        )
+        return _wrong_size(self.labels, len(self.outlines), columns)
+
+
+def _wrong_size(labels: Labels, rows: int, columns: int) -> InputError:
+    return labels.source.error(
+        f"the matrix has {rows:,} rows and {columns:,} columns, and no ids to tell which of them "
+        f"are the instance's {labels.size:,} places, the depot included"
+    )
 
 
 def _is_above_zero(cell: str) -> bool:

@@ -3,15 +3,11 @@
 In a square, `order` lists the nodes as its columns do. A list of legs has no such order.
 """
 
-import logging
-
 import numpy as np
 from numpy.typing import NDArray
 
 from gpu_sa.io.files.source import Source
 from gpu_sa.model.distances import Floats
-
-_log = logging.getLogger(__name__)
 
 
 def is_triangle(matrix: Floats, order: list[int] | None = None) -> bool:
@@ -30,13 +26,12 @@ def both_ways(source: Source, matrix: Floats, order: list[int] | None = None) ->
     if order is not None and len(order) > 2:
         _blank_zero_half(source, matrix, order)
     if is_triangle(matrix, order):
-        _log.info("%s gives each leg one way only, so the way back is the same.", source)
+        source.note("it gives each leg one way only, so the way back is the same")
         return np.asarray(np.fmax(matrix, matrix.T))
     if _one_way_legs(matrix) is not None:
-        _log.warning(
-            "%s: no leg has its way back, so all roads are one-way. If they are not, give each "
-            "in both directions.",
-            source,
+        source.warn(
+            "no leg has its way back, so all roads are one-way. If they are not, give each in "
+            "both directions"
         )
     return matrix
 
@@ -52,7 +47,7 @@ def _blank_zero_half(source: Source, matrix: Floats, order: list[int]) -> None:
     """Programs fill the unused half with zeros."""
     for half in _halves(order):
         if not matrix.any(where=half) and matrix.any(where=half.T):
-            _log.warning("%s: one half holds only zeros, which are taken as blanks.", source)
+            source.warn("one half holds only zeros, which are taken as blanks")
             matrix[half] = np.nan
 
 

@@ -1,6 +1,5 @@
 """Which day each row of a history belongs to, and in what order the days came."""
 
-import logging
 import re
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from datetime import date, timedelta
@@ -17,8 +16,6 @@ from gpu_sa.io.tables import dates
 from gpu_sa.io.tables.choices import column_option
 from gpu_sa.io.tables.table import Table
 from gpu_sa.model.messages import quoted
-
-_log = logging.getLogger(__name__)
 
 PARTS = ("year", "month", "week", "weekday")  # The columns that may complete a day.
 _ORDERS = ("day/month/year", "month/day/year", "year/month/day")
@@ -219,8 +216,7 @@ def _warn_of_midnight(source: Source, cells: Sequence[str]) -> None:
     seconds = filter(None, map(dates.unix_seconds, cells[:: len(cells) // 2000 + 1]))
     times = [(second + _NIGHT_SECONDS) % dates.SECONDS_A_DAY for second in seconds]
     if any(time < 2 * _NIGHT_SECONDS and time != _NIGHT_SECONDS for time in times):
-        _log.warning(
-            "%s: Unix times are divided into days at midnight UTC, and some orders are near it. "
-            "If your day ends at another hour, give local dates.",
-            source,
+        source.warn(
+            "Unix times are divided into days at midnight UTC, and some orders are near it. If "
+            "your day ends at another hour, give local dates"
         )

@@ -1,6 +1,5 @@
 """The table `node,low,high,mass`: one row a focal interval, perhaps of one of several sources."""
 
-import logging
 from collections import Counter, defaultdict
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -18,8 +17,6 @@ from gpu_sa.model.limits import MAX_FOCALS_PER_CUSTOMER
 from gpu_sa.model.messages import counted, quoted, some
 from gpu_sa.model.numbers import show
 from gpu_sa.model.sources import HIGH_CONFLICT, combined_sources
-
-_log = logging.getLogger(__name__)
 
 _COLUMNS = ("id", "low", "high", "mass")
 _OF_SOURCES = ("source", "reliability")
@@ -39,9 +36,14 @@ def read_demands(source: Source, keys: Keys, clues: Clues) -> dict[int, Demand]:
     """The demand of each node that the table covers."""
     assert clues.capacity is not None
     capacity, refuse_too_many = clues.capacity, partial(_refuse_too_many, source)
-    clues = replace(clues, knows=keys.knows)
+    clues = replace(clues.of("demands"), knows=keys.knows)
     table = Table(source, _COLUMNS[:-1], ("mass", *_OF_SOURCES), clues=clues, watch=refuse_too_many)
-    nodes = keys.settle(table["id"])
+    with source.at():
+        nodes = keys.settle(table["id"], table.cast["id"].heading)
+    if keys.left_out:
+        table.keep_rows(
+            [nodes.knows(id_) or id_.strip() not in keys.left_out for id_ in table["id"]]
+        )
     others = table.width - sum(role in table for role in _OF_SOURCES)
     if others > 3 or len({cells for _, cells in table.rows("id", "source")}) < len(table.lines):
         table.require("mass")  # Only a source's one interval needs none.
@@ -49,7 +51,7 @@ def read_demands(source: Source, keys: Keys, clues: Clues) -> dict[int, Demand]:
     refuse_too_many(table.cast, table.lines)
     reports = _reports(table, nodes)
     if "reliability" not in table and _sources_are_remarks(reports.values()):
-        _log.warning("%s: each customer's masses sum to 1, so its sources count as one.", source)
+        source.warn("each customer's masses sum to 1, so its sources count as one")
         reports = {node: {"": _pooled(own.values())} for node, own in reports.items()}
 
     demands, conflicts = {}, {}
@@ -57,17 +59,16 @@ def read_demands(source: Source, keys: Keys, clues: Clues) -> dict[int, Demand]:
         id_ = nodes.ids[node]
         demands[node], conflicts[id_] = _demand(source, f"customer {quoted(id_)}", own, capacity)
     if off := [nodes.ids[n] for n, own in reports.items() if set(map(_mass, own.values())) != {1}]:
-        _log.info("%s: the masses of %s were rescaled to sum to 1.", source, some(off))
+        source.note(f"the masses of {some(off)} were rescaled to sum to 1")
     if torn := [id_ for id_, conflict in conflicts.items() if conflict > HIGH_CONFLICT]:
-        _log.warning(
-            "%s: the sources of %s conflict, by a mass of up to %.3g, which is discarded. What "
-            "is left may look more certain than it is: check them, or lower their reliability.",
-            *(source, some(torn), max(conflicts.values())),
+        source.warn(
+            f"the sources of {some(torn)} conflict, by a mass of up to "
+            f"{float(max(conflicts.values())):.3g}, which is discarded. What is left may look more "
+            "certain than it is: check them, or lower their reliability"
         )
-    _log.info(
-        "%s: %s of %s%s.",
-        *(source, counted(len(table.lines), "interval"), counted(len(demands), "customer")),
-        table.origins(*_COLUMNS, *_OF_SOURCES),
+    source.summarise(
+        f"{counted(len(table.lines), 'interval')} of "
+        f"{counted(len(demands), 'customer')}{table.origins(*_COLUMNS, *_OF_SOURCES)}"
     )
     return demands
 

@@ -1,6 +1,5 @@
 """Past orders as demands."""
 
-import logging
 from collections import defaultdict
 from fractions import Fraction
 
@@ -21,8 +20,6 @@ from gpu_sa.model.demand import Demand
 from gpu_sa.model.errors import InputError
 from gpu_sa.model.messages import counted, quoted, some
 
-_log = logging.getLogger(__name__)
-
 
 def read_history(
     source: Source, keys: Keys, clues: Clues, selection: Selection, headroom: Fraction
@@ -41,7 +38,7 @@ def read_history(
     remarks.on_closed_days(source, recorded, days)
     remarks.on_selection(source, chosen, selection)
     if gone := [keys.nodes.ids[node] for node in days.nodes.tolist() if node not in demands]:
-        _log.warning("%s: on the days that are used, there is no row for %s.", source, some(gone))
+        source.warn(f"on the days that are used, there is no row for {some(gone)}")
     return demands, days
 
 
@@ -67,18 +64,15 @@ def _without_days(
             demands[node] = Demand.history([Fraction(a, totals.scale) for a in amounts], headroom)
         except InputError as error:
             raise source.error(f"customer {quoted(keys.nodes.ids[node])}: {error}") from None
-    _log.info(
-        "%s: %s of %s, without days%s.",
-        *(source, counted(len(totals.nodes), "order"), counted(len(demands), "customer")),
-        orders.origins,
+    source.summarise(
+        f"{counted(len(totals.nodes), 'order')} of {counted(len(demands), 'customer')}, without "
+        f"days{orders.origins}"
     )
     if table.width > 2 and "day" not in table.named:
-        _log.warning(
-            "%s: no column holds days%s, so each %s counts as a whole day's load. If one does, "
-            "give %s.",
-            source,
-            " (weekday names alone are none)" if "weekday" in table else "",
-            *("order" if "order" in table else "row", column_option("day")),
+        source.warn(
+            f"no column holds days{' (weekday names alone are none)' * ('weekday' in table)}, so "
+            f"each {'order' if 'order' in table else 'row'} counts as a whole day's load. If one "
+            f"does, give {column_option('day')}, and else {column_option('day', '')}"
         )
     return demands
 

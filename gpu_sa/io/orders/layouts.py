@@ -1,9 +1,9 @@
 """Order lines, from a table with a row a line, a column a date or a column a customer."""
 
-import logging
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import chain, compress
+from itertools import chain, compress, islice
 from typing import NamedTuple
 
 import numpy as np
@@ -11,24 +11,25 @@ from numpy.typing import NDArray
 
 from gpu_sa.io.files.source import Source
 from gpu_sa.io.instances.keys import Keys
-from gpu_sa.io.instances.nodes import DEPOT, Nodes
+from gpu_sa.io.instances.nodes import DEPOT, Nodes, tidy
 from gpu_sa.io.orders.calendar import PARTS, Calendar, calendar_of, dated, indices, labelled
 from gpu_sa.io.orders.wide import customer_places, day_in, day_places
 from gpu_sa.io.tables import dates
+from gpu_sa.io.tables.candidates import candidates, fit_of
 from gpu_sa.io.tables.casting import Clues
 from gpu_sa.io.tables.choices import column_option
 from gpu_sa.io.tables.delimited import DITTO
 from gpu_sa.io.tables.headings import UNKNOWN_WORD, understood
 from gpu_sa.io.tables.margins import REQUIRED_SCORE, header_score, with_header
 from gpu_sa.io.tables.numerals import is_blank
+from gpu_sa.io.tables.remarks import on_unenforced
 from gpu_sa.io.tables.sheets import Grid, find_grid
 from gpu_sa.io.tables.table import Table
 from gpu_sa.model.limits import MAX_TABLE_ROWS
 from gpu_sa.model.messages import counted, some
 
-_log = logging.getLogger(__name__)
-
-_ROLES = ("id", "demand", "day", *PARTS, "order")
+_ROLES = ("id", "demand", "day", *PARTS, "order", "order_total")
+_OF_CUSTOMERS = ("earliest", "latest", "window", "service")
 _WIDE_SCORE = 2 * REQUIRED_SCORE - 0.5  # Less than a header that names an id and a demand.
 _GLANCE = 200
 
@@ -48,7 +49,7 @@ class OrderLines(NamedTuple):
 
 
 def read_order_lines(source: Source, keys: Keys, clues: Clues) -> OrderLines:
-    clues = replace(clues, knows=keys.knows)
+    clues = replace(clues.of("history"), knows=keys.knows)
 
     def score(cells: Sequence[str]) -> float:
         glance = cells[:_GLANCE]
@@ -81,10 +82,17 @@ def _by_line(table: Table, keys: Keys) -> OrderLines:
     _take_the_last_column(table)
     table.require("demand")
     _complete_from_orders(table)
+    _count_totals_once(table)
     nodes = _keep_customers(table, keys)
     calendar = calendar_of(table)
-    used = ("id", "demand", *(calendar.roles if calendar else ("order",)))
-    table.report_columns(*used, may_hold_rules=False)
+    used = ("id", "demand", *(calendar.roles if calendar else ("day", "order")), "order_total")
+    taken = {*table.unused, *(column.place for column in table.cast.values())}
+    free = [column for column in table.glimpse if column.place not in taken and column.filled]
+    rules = [
+        c for r in _OF_CUSTOMERS for c in candidates(r, free, None) if not fit_of(r, c).doubtful
+    ]
+    table.report_columns(*used, expected=[c.heading for c in rules], may_hold_rules=False)
+    on_unenforced(table, rules, "are not enforced, since times count only in the customer table")
     return OrderLines(table, nodes, table["demand"], table.lines, calendar, table.origins(*used))
 
 
@@ -96,7 +104,7 @@ def _by_date(table: Table, keys: Keys, grid: Grid) -> OrderLines:
     else:
         calendar = labelled([(heading,) for heading in headings])
     if len(set(nodes.tolist())) < len(nodes):
-        _log.warning("%s: some customers have several rows, which are added up.", table.source)
+        table.source.warn("some customers have several rows, which are added up")
     table.report_columns("id", may_hold_rules=False)
     days = np.repeat(calendar.rows, len(nodes))
     origins = f", from a column a date{table.origins('id')}"
@@ -141,9 +149,9 @@ def _take_the_last_column(table: Table) -> None:
         return
     if free[0].has_numbers and set(understood(free[0].heading).meanings) <= {UNKNOWN_WORD, "y"}:
         table.cast["demand"] = free[0]
-        _log.warning(
-            "%s: the demand is taken from the column %s, the only one left. %s settles it.",
-            *(table.source, free[0], column_option("demand", free[0].heading)),
+        table.source.warn(
+            f"the demand is taken from the column {free[0]}, the only one left. "
+            f"{column_option('demand', free[0].heading)} settles it"
         )
 
 
@@ -161,40 +169,60 @@ def _complete_from_orders(table: Table) -> None:
         return
     kept = [bool(id_.strip() or not o.strip()) for o, id_ in zip(orders, table["id"], strict=True)]
     if any(kept) and not all(kept):
-        _log.warning(
-            "%s: skipped %s of orders that name no customer, from line %d on.",
-            *(table.source, counted(kept.count(False), "line"), table.lines[kept.index(False)]),
+        table.source.warn(
+            f"skipped {counted(kept.count(False), 'line')} of orders that name no customer, from "
+            f"line {table.lines[kept.index(False)]} on"
         )
         table.keep_rows(kept)
 
 
+def _count_totals_once(table: Table) -> None:
+    """Exports repeat an order's total on each of its lines, and the sum would multiply it."""
+    if "order_total" in table:
+        table.require("order", hint=" for order_total")
+        firsts: dict[object, int] = {}
+        rows = table.rows("order", "id", "demand")
+        table.keep_rows([firsts.setdefault(row, n) == n or not row[0].strip() for n, row in rows])
+    elif "order" in table and "demand" not in table.named:
+        lines = Counter(row for _, row in islice(table.rows("order", "id", "demand"), 10 * _GLANCE))
+        repeated = [amount for (order, _, amount), n in lines.items() if n > 1 and order.strip()]
+        if len(set(repeated)) > 1 and len({row[:2] for row in lines}) == len(lines):
+            column = table.cast["demand"]
+            table.source.warn(
+                f"all lines of an order have the same {column}, and are added up. If it is the "
+                f"order's total, give {column_option('order_total', column.name)}, and else "
+                f"{column_option('demand', column.name)}"
+            )
+
+
 def _keep_customers(table: Table, keys: Keys) -> NDArray[np.intp]:
     """The node of each row that stays."""
-    advice = f". If another column has them, give {column_option('id')}"
-    nodes = _nodes_of(table.source, table["id"], table.lines, keys, advice)
+    nodes = _nodes_of(table.source, table["id"], table.lines, keys, table.cast["id"].heading)
     if not nodes.all():
         table.keep_rows((nodes != DEPOT).tolist())
     return nodes[np.flatnonzero(nodes)]
 
 
 def _nodes_of(
-    source: Source, cells: list[str], lines: Sequence[int], keys: Keys, advice: str = ""
+    source: Source, cells: list[str], lines: Sequence[int], keys: Keys, heading: str | None = None
 ) -> NDArray[np.intp]:
     """Records outlive customers, so other ids get the depot's node, to be skipped.
 
     One that is nearly a customer's is refused: skipping it would hide that customer's orders.
     """
-    nodes = keys.settle(cells)
+    with source.at():
+        nodes = keys.settle(cells, heading)
     found = {cell: nodes.find(cell) for cell in dict.fromkeys(cells)}
     for cell, node in found.items():
-        if node is None and _may_be_a_customer(cell, nodes):
+        if node is None and tidy(cell) not in keys.left_out and _may_be_a_customer(cell, nodes):
             raise source.error(nodes.unknown(cell), lines[cells.index(cell)])
     strangers = [cell.strip() for cell, node in found.items() if not node]
     if len(strangers) == len(found):
         cause = f"none of its ids is a customer of the instance: {some(strangers)}"
-        raise source.error(cause + advice)
-    if strangers:
-        _log.warning("%s: skipped ids that are no customers: %s.", source, some(strangers))
+        advice = f". If another column has them, give {column_option('id')}"
+        raise source.error(cause + advice * (heading is not None))
+    if strangers := [cell for cell in strangers if tidy(cell) not in keys.left_out]:
+        source.warn(f"skipped ids that are no customers: {some(strangers)}")
     return indices(cells, {cell: node or DEPOT for cell, node in found.items()})
 
 

@@ -1,7 +1,5 @@
 """What a planner should know of a history's days, and the option that would act on it."""
 
-import logging
-
 import numpy as np
 from numpy.typing import NDArray
 
@@ -10,8 +8,6 @@ from gpu_sa.io.orders.days import OrderDays, Selection
 from gpu_sa.io.tables.dates import WEEKDAYS
 from gpu_sa.model.daily import UNKNOWN
 from gpu_sa.model.messages import counted, some
-
-_log = logging.getLogger(__name__)
 
 _MANY_MISSING = 0.2
 _BUSIER = 1.2
@@ -24,29 +20,25 @@ def summarise(source: Source, days: OrderDays, origins: str) -> None:
     is_known = days.amounts != UNKNOWN
     typical = np.median((days.amounts.clip(0).sum(axis=1) / days.scale).astype(float))
     first, last = days.days[0].name, days.days[-1].name
-    _log.info(
-        "%s: %s of %s, who order %s on a typical day%s.",
-        source,
-        f"{len(days):,} days ({first} to {last})" if len(days) > 1 else f"1 day ({first})",
-        counted(int(is_known.any(axis=0).sum()), "customer"),
-        *(_figure(typical), origins),
-    )
+    span = f"{len(days):,} days ({first} to {last})" if len(days) > 1 else f"1 day ({first})"
+    who = counted(int(is_known.any(axis=0).sum()), "customer")
+    source.summarise(f"{span} of {who}, who order {_figure(typical)} on a typical day{origins}")
 
 
 def on_closed_days(source: Source, recorded: OrderDays, open_days: OrderDays) -> None:
     kept = set(open_days.days)
     if closed := [day.name for day in recorded.days if day not in kept]:
-        _log.info(
-            "%s: left out %s on which nobody ordered, as closed: %s.",
-            *(source, counted(len(closed), "day"), some(closed, most=3)),
+        source.note(
+            f"left out {counted(len(closed), 'day')} on which nobody ordered, as closed: "
+            f"{some(closed, most=3)}"
         )
 
 
 def on_selection(source: Source, days: OrderDays, selection: Selection) -> None:
     if days.doubt and (selection.weekday is not None or selection.recent):
-        _log.warning("%s: %s.", source, days.doubt)
+        source.warn(f"{days.doubt}")
     if selection.recent and selection.recent > len(days):
-        _log.info("%s: --recent %d is more days than there are.", source, selection.recent)
+        source.note(f"--recent {selection.recent} is more days than there are")
     if selection.missing is None:
         _on_missing(source, days)
     totals = days.daily_totals()
@@ -57,11 +49,11 @@ def on_selection(source: Source, days: OrderDays, selection: Selection) -> None:
 def _on_missing(source: Source, days: OrderDays) -> None:
     is_known = days.amounts != UNKNOWN
     if (share := 1 - is_known[:, is_known.any(axis=0)].mean()) > _MANY_MISSING:
-        _log.warning(
-            "%s: customers have no row on %s of their days. Such an order is taken as unknown, and "
-            "counts as the customer's median in a day's total (--missing unknown): right if each "
-            "stop of the plan will order. If no row means no order, give --missing zero.",
-            *(source, f"{share:.0%}"),
+        source.warn(
+            f"customers have no row on {share:.0%} of their days. Such an order is taken as "
+            "unknown, and counts as the customer's median in a day's total (--missing unknown): "
+            "right if each stop of the plan will order. If no row means no order, give "
+            "--missing zero"
         )
 
 
@@ -74,11 +66,10 @@ def _on_weekdays(source: Source, days: OrderDays, totals: NDArray[np.float64]) -
     if busiest != quietest and _is_above(
         totals[weekdays == busiest], totals[weekdays != busiest], _BUSIER
     ):
-        _log.info(
-            "%s: weekdays differ much, from %s on %ss to %s on %ss. To plan for one, give "
-            "--weekday, as in --weekday %s.",
-            *(source, _figure(means[quietest]), WEEKDAYS[quietest]),
-            *(_figure(means[busiest]), WEEKDAYS[busiest], WEEKDAYS[busiest][:3].lower()),
+        source.note(
+            f"weekdays differ much, from {_figure(means[quietest])} on {WEEKDAYS[quietest]}s to "
+            f"{_figure(means[busiest])} on {WEEKDAYS[busiest]}s. To plan for one, give --weekday, "
+            f"as in --weekday {WEEKDAYS[busiest][:3].lower()}"
         )
 
 
@@ -88,12 +79,10 @@ def _on_trend(source: Source, days: OrderDays, totals: NDArray[np.float64]) -> N
     early, late = totals[:count], totals[len(days) - count :]
     has_risen = _is_above(late, early, _TRENDING)
     if has_risen or _is_above(early, late, _TRENDING):
-        _log.log(
-            logging.WARNING if has_risen else logging.INFO,
-            "%s: orders have %s, from %s a day in the first %d days to %s in the last %d. To plan "
-            "from those alone, give --recent %d.",
-            *(source, "risen" if has_risen else "fallen", _figure(early.mean()), count),
-            *(_figure(late.mean()), count, count),
+        (source.warn if has_risen else source.note)(
+            f"orders have {'risen' if has_risen else 'fallen'}, from {_figure(early.mean())} a day "
+            f"in the first {count} days to {_figure(late.mean())} in the last {count}. To plan "
+            f"from those alone, give --recent {count}"
         )
 
 

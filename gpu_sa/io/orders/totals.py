@@ -1,6 +1,5 @@
 """Order lines added up, exactly and in whole numbers."""
 
-import logging
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,8 +9,6 @@ from gpu_sa.io.orders.layouts import OrderLines
 from gpu_sa.io.tables.numerals import is_blank
 from gpu_sa.model.messages import counted
 from gpu_sa.model.numbers import show
-
-_log = logging.getLogger(__name__)
 
 
 class Totals(NamedTuple):
@@ -64,9 +61,9 @@ def _check_unknown(orders: OrderLines, keys: NDArray[np.intp], is_known: NDArray
     source, unknown = orders.table.source, np.flatnonzero(~is_known)
     for row in unknown[np.isin(keys[unknown], keys[is_known]) | (not is_known.any())]:
         raise source.error("the demand is missing", orders.lines[row])
-    _log.warning(
-        "%s: skipped %s without a demand, from line %d on.",
-        *(source, counted(len(unknown), "line"), orders.lines[unknown[0]]),
+    source.warn(
+        f"skipped {counted(len(unknown), 'line')} without a demand, from line "
+        f"{orders.lines[unknown[0]]} on"
     )
 
 
@@ -84,8 +81,7 @@ def _check_credits(
             "as no order at all. Turn the signs, so that deliveries are positive",
             line,
         )
-    _log.warning(
-        "%s: netted %s within the customer's %s, down to 0, from line %d on.",
-        *(source, counted(len(credits), "negative line")),
-        *("day" if orders.calendar else "order", line),
+    source.warn(
+        f"netted {counted(len(credits), 'negative line')} within the customer's "
+        f"{'day' if orders.calendar else 'order'}, down to 0, from line {line} on"
     )

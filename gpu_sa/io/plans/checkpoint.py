@@ -3,6 +3,7 @@
 import hashlib
 import json
 import math
+from collections.abc import Sequence
 from functools import cache
 from typing import Any, NamedTuple
 
@@ -11,6 +12,7 @@ import numpy as np
 from gpu_sa.io.files.atomic import write_atomically
 from gpu_sa.io.files.source import FilePath, Source
 from gpu_sa.io.plans.plan_json import json_text, plan_document, problem_settings, read_json_plan
+from gpu_sa.io.settings import plan_keys
 from gpu_sa.model.check import plan_distance
 from gpu_sa.model.demand import Demand, days_of, ends
 from gpu_sa.model.distances import NO_ROAD
@@ -30,10 +32,11 @@ class Saved(NamedTuple):
     progress: float
 
 
-def fingerprint(problem: Problem) -> str:
+def fingerprint(problem: Problem, ids: Sequence[object] = ()) -> str:
     """A digest of all that decides a plan's cost and risk, wherever it was read from.
 
-    Changing this would make every stored checkpoint one of another problem.
+    Changing this would make every stored checkpoint one of another problem. `ids` are
+    other names for the depot and the customers.
     """
 
     @cache
@@ -45,7 +48,7 @@ def fingerprint(problem: Problem) -> str:
     distances = problem.distances
     rules = [fact for rule in all_rules(problem) for fact in rule.facts()]
     facts = [
-        [str(id_) for id_ in (problem.depot, *problem.ids)],
+        [str(id_) for id_ in ids or (problem.depot, *problem.ids)],
         [of_demand(demand) for demand in problem.demands],
         [str(fact) for fact in rules],
         [distances.metric if distances.matrix is None else "matrix", distances.rule],
@@ -69,7 +72,10 @@ def read_checkpoint(path: FilePath, problem: Problem, digest: str) -> Saved:
         theirs, progress = (document["checkpoint"][key] for key in ("fingerprint", "progress"))
     except (InputError, ValueError, RecursionError, LookupError, TypeError):
         raise source.error(f"it exists, and is not a checkpoint: {_REMEDY}") from None
-    if theirs != digest and not _read_otherwise_now(source, document, problem):
+    # The second release named the customers as their history did.
+    renamed = (fingerprint(problem, nodes.ids) for nodes in plan_keys(problem).namings.values())
+    is_ours = theirs == digest or theirs in renamed
+    if not is_ours and not _read_otherwise_now(source, document, problem):
         raise source.error(
             "it is the checkpoint of another problem (the customers, demands, distances or limits "
             f"differ): {_REMEDY}"

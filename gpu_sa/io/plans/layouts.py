@@ -1,6 +1,5 @@
 """Plans with a row or a column for each route, unfolded to a row for each stop."""
 
-import logging
 import re
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
@@ -17,8 +16,6 @@ from gpu_sa.io.tables.numerals import is_blank
 from gpu_sa.io.tables.roles import fit, roles_among
 from gpu_sa.io.tables.sheets import Grid, Row, find_grid
 from gpu_sa.model.messages import some
-
-_log = logging.getLogger(__name__)
 
 GROUPS = ("route", "trip", "vehicle")
 PLAN_ROLES = (*GROUPS, "stop")
@@ -72,7 +69,7 @@ class _Layouts:
         for is_named in (True,) if is_headed else (False, True):
             rows = grid.body() if is_headed else grid.sheet.rows()
             if stops := self._stops_of_bare_rows(rows, is_named):
-                _log.info("%s: each row is read as a route.", self._source)
+                self._source.note("each row is read as a route")
                 return _unfolded(grid, ["route"], stops)
         return None
 
@@ -135,10 +132,10 @@ class _Layouts:
 
     def _report(self, grid: Grid, line: str, places: list[int], kept: Collection[int] = ()) -> None:
         used = [grid.header[place] for place in places]
-        _log.info("%s: each %s is a route, with its stops in %s.", self._source, line, some(used))
+        self._source.note(f"each {line} is a route, with its stops in {some(used)}")
         others = (cell for p, cell in enumerate(grid.header) if p not in places and p not in kept)
         if unused := list(filter(str.strip, others)):
-            _log.info("%s: columns not used: %s.", self._source, some(unused, most=20))
+            self._source.note(f"columns without a role: {some(unused, most=20)}")
 
     def _stops_of_bare_rows(self, rows: Iterable[Row], is_named: bool) -> list[Row] | None:
         """Only if nothing else explains them: no name and no customer stands twice."""

@@ -1,20 +1,19 @@
 """Our JSON plan. Within a format version, keys are only ever added."""
 
 import json
-import logging
 from dataclasses import asdict
 from fractions import Fraction
 from typing import Any
 
 from gpu_sa.io.files.source import Source
 from gpu_sa.io.instances.nodes import Nodes
+from gpu_sa.io.settings import plan_keys, vehicle_names
+from gpu_sa.model.check import warnings_of
 from gpu_sa.model.errors import InputError
 from gpu_sa.model.messages import quoted
 from gpu_sa.model.plan import Plan, Result, Route, driven_by
 from gpu_sa.model.problem import Id, Problem
 from gpu_sa.model.rules import all_rules
-
-_log = logging.getLogger(__name__)
 
 FORMAT_VERSION = 1
 _RUN_KEYS = ("backend", "chains", "iterations", "search_seconds", "interrupted", "error")
@@ -30,6 +29,7 @@ def plan_document(plan: Plan) -> dict[str, Any]:
         "belief": plan.belief,
         "plausibility": plan.plausibility,
         "routes": [route_document(route) for route in plan.routes],
+        "warnings": warnings_of(plan),
     }
     if plan.problem.prizes is not None:
         document["unserved"] = list(plan.unserved)
@@ -61,7 +61,6 @@ def json_text(document: dict[str, Any]) -> str:
 
 
 def read_json_plan(source: Source, problem: Problem) -> list[list[Id]]:
-    nodes = Nodes(problem.depot, problem.ids)
     document = _parsed(source)
     version = document.get("format_version", FORMAT_VERSION)
     if type(version) not in (int, float) or not version >= 1:
@@ -77,7 +76,9 @@ def read_json_plan(source: Source, problem: Problem) -> list[list[Id]]:
         raise source.error('a plan needs a list of "routes"')
     vehicles = (route.get("vehicle") for route in routes if isinstance(route, dict))
     if problem.fleet is None and any(v not in (None, problem.types[0].name) for v in vehicles):
-        _log.warning("%s names each route's vehicle, which counts only with --fleet.", source)
+        source.warn("it names each route's vehicle, which counts only with --fleet")
+    given = [_stops(source, route, number) for number, route in enumerate(routes, 1)]
+    nodes = plan_keys(problem).settle(str(stop) for stops in given for stop in stops)
     return [_route(source, problem, nodes, route, n) for n, route in enumerate(routes, 1)]
 
 
@@ -98,6 +99,8 @@ def problem_settings(problem: Problem) -> dict[str, Any]:
         "round": problem.distances.rounding,
         **dict.fromkeys(("demands", "history", "headroom", "matrix", "roads", "profile")),
         **dict.fromkeys(("depot", "depot_at", "column", "missing", "weekday", "recent")),
+        **dict.fromkeys(("where", "unit", "default_demand", "config")),
+        "strict": False,
         **problem.sources,
     }
 
@@ -129,14 +132,21 @@ def _parsed(source: Source) -> dict[str, Any]:
     return document
 
 
-def _route(source: Source, problem: Problem, nodes: Nodes, route: object, number: int) -> list[Id]:
+def _stops(source: Source, route: object, number: int) -> list[Id]:
     if not isinstance(route, dict) or not isinstance(stops := route.get("stops"), list):
         raise source.error(f'route {number} needs a list of "stops"')
     for stop in stops:
         if type(stop) not in (int, str):
             raise source.error(f"route {number}: {quoted(stop)} is neither text nor a whole number")
-    ids = [stop if (node := nodes.find(str(stop))) is None else nodes.ids[node] for stop in stops]
+    return stops
+
+
+def _route(source: Source, problem: Problem, nodes: Nodes, route: Any, number: int) -> list[Id]:
+    ids = [problem.places[node] if (node := nodes.find(str(s))) else s for s in route["stops"]]
+    name = route.get("vehicle")
+    if problem.fleet and (kind := vehicle_names(problem).get(str(name))) is not None:
+        name = problem.types[kind].name
     try:
-        return driven_by(problem, route.get("vehicle"), ids)
+        return driven_by(problem, name, ids)
     except InputError as error:
         raise source.error(f"route {number}: {error}") from None

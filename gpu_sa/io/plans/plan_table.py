@@ -1,6 +1,5 @@
 """Reading a plan from a table: our own CSV, or a dispatcher's."""
 
-import logging
 import re
 from collections.abc import Iterator
 from dataclasses import replace
@@ -8,22 +7,22 @@ from itertools import groupby, pairwise
 from typing import NamedTuple
 
 from gpu_sa.io.files.source import Source
-from gpu_sa.io.instances.nodes import DEPOT, Nodes, loose, tidy
+from gpu_sa.io.instances.nodes import Nodes, loose, tidy
 from gpu_sa.io.plans.layouts import GROUPS, PLAN_ROLES, plan_grid
 from gpu_sa.io.plans.plan_csv import DEPOT_HEADINGS, own_headings
 from gpu_sa.io.plans.plan_types import UNSERVED, types_by_row
+from gpu_sa.io.settings import plan_keys
 from gpu_sa.io.tables.casting import Clues
 from gpu_sa.io.tables.choices import column_option
 from gpu_sa.io.tables.csv_writing import unguarded
 from gpu_sa.io.tables.numerals import is_blank
 from gpu_sa.io.tables.roles import roles_among
+from gpu_sa.io.tables.sheets import sheets_of
 from gpu_sa.io.tables.table import Table
 from gpu_sa.model.messages import quoted
 from gpu_sa.model.numbers import show
 from gpu_sa.model.problem import Id, Problem
 from gpu_sa.model.vehicles import Tour
-
-_log = logging.getLogger(__name__)
 
 
 class _Stop(NamedTuple):
@@ -41,8 +40,8 @@ def has_plan_header(source: Source) -> bool:
 
 
 def read_table_plan(source: Source, problem: Problem, clues: Clues) -> list[list[Id]]:
-    nodes = Nodes(problem.depot, problem.ids, problem.depots)
-    clues = replace(clues, knows=lambda cell: nodes.knows(unguarded(cell)))
+    nodes = plan_keys(problem).settle(_words(source))
+    clues = replace(clues.of("plan"), knows=lambda cell: nodes.knows(unguarded(cell)))
     table = Table(
         source,
         ("id",),
@@ -57,18 +56,19 @@ def read_table_plan(source: Source, problem: Problem, clues: Clues) -> list[list
     column, types = types_by_row(table, problem)
     table.report_columns("id", "stop", *grouping, expected=(*own_headings(problem), column))
     if problem.fleet is None and "vehicle" in table and table.reserved:  # One of ours, then.
-        _log.warning("%s names each route's vehicle, which counts only with --fleet.", source)
+        source.warn("it names each route's vehicle, which counts only with --fleet")
+    nodes = plan_keys(problem).settle(map(unguarded, table["id"]), table.cast["id"].heading)
     routes: list[list[Id]] = []
     for name, stops in _stops_by_route(table, grouping).items():
         if name.partition(" / ")[0].casefold() == UNSERVED:
             continue
-        ids = [_id(stop.cell, nodes) for stop in _in_order(source, stops)]
-        runs = groupby(ids, key=lambda id_: id_ == nodes.ids[DEPOT])
+        ids = [_id(stop.cell, nodes, problem) for stop in _in_order(source, stops)]
+        runs = groupby(ids, key=lambda id_: id_ == problem.depot)
         trips = [list(run) for at_depot, run in runs if not at_depot]
         if len(trips) > 1:
-            _log.warning(
-                "%s: route %s returns to the depot on its way, and counts as %d routes.",
-                *(source, quoted(name), len(trips)),
+            source.warn(
+                f"route {quoted(name)} returns to the depot on its way, and counts as {len(trips)} "
+                "routes"
             )
         kind = _type_of(source, stops, types)
         routes += trips if kind is None else [Tour(trip, kind) for trip in trips]
@@ -84,10 +84,16 @@ def _type_of(source: Source, stops: list[_Stop], types: dict[int, int]) -> int |
     return types[typed[0].row] if typed else None
 
 
-def _id(cell: str, nodes: Nodes) -> Id:
+def _words(source: Source) -> Iterator[str]:
+    """All that may be a stop, before the layout is known."""
+    for cell in (c for sheet in sheets_of(source) for _, cells in sheet.rows() for c in cells):
+        yield from (unguarded(cell), *re.split(r"[-=]*>|[,;|\n\u2192]| - ", cell))
+
+
+def _id(cell: str, nodes: Nodes, problem: Problem) -> Id:
     text = unguarded(cell)
     node = nodes.find(text)
-    return text.strip() if node is None else nodes.ids[node]
+    return text.strip() if node is None else problem.places[node]
 
 
 def _grouping(table: Table) -> list[str]:
@@ -104,10 +110,10 @@ def _grouping(table: Table) -> list[str]:
         ) > count:
             grouping, count = [*grouping, role], finer
     if len(grouping) > 1 and table.named.isdisjoint(grouping):
-        _log.warning(
-            "%s: the columns %s together give %d routes. If one alone names them, give %s.",
-            *(table.source, " and ".join(str(table.cast[role]) for role in grouping), count),
-            " or ".join(column_option("route", table.cast[role].heading) for role in grouping),
+        columns = [table.cast[role] for role in grouping]
+        table.source.warn(
+            f"the columns {' and '.join(map(str, columns))} together give {count} routes. If one "
+            f"alone names them, give {' or '.join(column_option('route', c.name) for c in columns)}"
         )
     return grouping
 

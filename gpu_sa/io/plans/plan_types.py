@@ -3,6 +3,7 @@
 import re
 
 from gpu_sa.io.instances.nodes import loose, tidy
+from gpu_sa.io.settings import vehicle_names
 from gpu_sa.io.tables.csv_writing import unguarded
 from gpu_sa.io.tables.roles import fit
 from gpu_sa.io.tables.table import Table
@@ -17,7 +18,7 @@ def types_by_row(table: Table, problem: Problem) -> tuple[str, dict[int, int]]:
     """The heading of the column that names the most types, and each row's type by it."""
     if len(problem.types) == 1:
         return "", {}
-    kinds = {loose(vehicle.name): kind for kind, vehicle in enumerate(problem.types)}
+    kinds = {loose(name): kind for name, kind in vehicle_names(problem).items()}
 
     def kind_of(cell: str) -> int | None:
         name = loose(tidy(unguarded(cell)))

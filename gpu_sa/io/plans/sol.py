@@ -4,7 +4,6 @@ As in PyVRP's, further depots take the first numbers, and with several types of 
 is vehicle k.
 """
 
-import logging
 import math
 import re
 from collections import Counter, defaultdict, deque
@@ -26,8 +25,6 @@ from gpu_sa.model.numbers import show
 from gpu_sa.model.plan import NodeRoutes, Plan, node_routes
 from gpu_sa.model.problem import Id, Problem
 from gpu_sa.model.vehicles import Tour, depot_nodes, like, type_of
-
-_log = logging.getLogger(__name__)
 
 _ROUTE = re.compile(
     r"^[ \t]*route[ \t]*(?:#[ \t]*)?(\d{0,9})[ \t]*:(.*)", re.IGNORECASE | re.MULTILINE
@@ -137,17 +134,14 @@ def _compare_costs(source: Source, problem: Problem, routes: NodeRoutes) -> None
 
     if unit := next((unit for unit in _UNITS if explains(distances.rounding, unit)), None):
         if unit != 1:
-            _log.info("%s states the same cost, multiplied by %s.", source, show(unit))
+            source.note(f"it states the same cost, multiplied by {show(unit)}")
         return
     others = (each for unit in _UNITS for each in get_args(Rounding) if explains(each, unit))
     other = next(others, None)
-    _log.warning(
-        "%s states the cost %s, but its routes add up to %s here. %s",
-        *(source, stated[1], show(round(ours(distances.rounding), max(decimals, 2)))),
-        f"With --round {other} they give the stated cost."
-        if other
-        else "No --round explains that: the file may be wrong, or for another instance.",
-    )
+    total = show(round(ours(distances.rounding), max(decimals, 2)))
+    why = "No --round explains that: the file may be wrong, or for another instance"
+    why = f"With --round {other} they give the stated cost" if other else why
+    source.warn(f"it states the cost {stated[1]}, but its routes add up to {total} here. {why}")
 
 
 def _numbers(source: Source, text: str, line: int, depots: set[int]) -> list[int]:

@@ -1,6 +1,5 @@
 """The rows below a header, each with a cell for every heading, and without units or a footer."""
 
-import logging
 from collections.abc import Iterator
 from itertools import chain, islice, repeat
 from operator import itemgetter
@@ -9,8 +8,6 @@ from gpu_sa.io.files.source import Source
 from gpu_sa.io.tables import margins
 from gpu_sa.io.tables.delimited import BLANKS
 from gpu_sa.io.tables.sheets import Grid, Row
-
-_log = logging.getLogger(__name__)
 
 _HEAD_CELLS = 20_000
 LEAST_FIRST_ROWS = 20
@@ -43,7 +40,7 @@ class Body:
                 break
             line, _ = head.pop(0)
             if not margins.is_ruled_line(cells):
-                _log.info("%s, line %d: skipped as a row of units.", self._source, line)
+                self._source.note("skipped as a row of units", line)
                 units = [cell.strip(" ()[]") for cell in cells]
         return units + [""] * len(self._grid.header)
 
@@ -55,7 +52,7 @@ class Body:
             yield last[:-_MOST_FOOTERS]
             del last[:-_MOST_FOOTERS]
         while last and len(self._grid.header) > 1 and margins.is_footer(last[-1][1]):
-            _log.warning("%s, line %d: skipped as a footer.", self._source, last.pop()[0])
+            self._source.warn("skipped as a footer", last.pop()[0])
         yield last
 
     def _squared(self, chunk: list[Row]) -> list[list[str]]:

@@ -40,7 +40,7 @@ def candidates(role: str, columns: Columns, knows: Knows | None) -> list[Column]
         case "earliest" | "latest" | "service" | "max_duration":
             return [c for c in apt if _is_named(role, c) or _holds_times(c, fit_of(role, c))]
         case "start" | "end":
-            return [column for column in apt if not column.has_clock_times]
+            return [column for column in apt if not column.has_times_of_day]
         case _ if ROLES[role].numeric:
             return _numeric(role, apt)
     return [column for column in apt if column.filled] or apt[:1]
@@ -67,6 +67,15 @@ def keys_among(columns: Columns) -> list[Column]:
     return keys or [column for column in others if column.is_key][:1]
 
 
+def may_name_rows(column: Column) -> bool:
+    """Short numbers under an unknown heading may equal another table's by chance."""
+    meanings = set(column.words.meanings)
+    is_code = column.has_digits_only and column.mostly(lambda cell: len(cell) > 2)
+    if fit("id", column.words) or meanings - {UNKNOWN_WORD} in ({"postal"}, {"postal", "key"}):
+        return True
+    return _says_nothing(column) and (is_code or not column.has_numbers)
+
+
 def _says_nothing(column: Column) -> bool:
     return set(column.words.meanings) <= {UNKNOWN_WORD}
 
@@ -85,7 +94,8 @@ def _holds_degrees(column: Column, how: Fit) -> bool:
 
 
 def _holds_times(column: Column, how: Fit) -> bool:
-    return column.has_clock_times if how.doubtful else column.mostly(looks_like_time)
+    is_shown = not how.doubtful or column.has_times_of_day or column.has_clock_times
+    return is_shown and column.mostly(looks_like_time)
 
 
 def _loads(apt: Columns) -> list[Column]:
@@ -136,7 +146,9 @@ def _naming_customers(columns: Columns, knows: Knows) -> list[Column]:
         if len(scores) > 1 and column not in plain and _numbers_rows(column, plain):
             del scores[column]
     texts = [c for c in columns if not fit("id", c.words) and not c.has_numbers]
-    numbers = [c for c in columns if _says_nothing(c) and c.has_numbers and not scores]
+    is_open = all("order" in column.words.meanings for column in scores)
+    others = (c for c in columns if is_open and not fit("id", c.words) and c.has_numbers)
+    numbers = [column for column in others if _says_nothing(column) or may_name_rows(column)]
     scores |= {c: _match(c, knows) for c in (*texts, *numbers) if c.mostly(knows)}
     scores = scores or {c: score for c in texts if (score := _match(c, knows))}
     best = max(scores.values(), default=0)

@@ -1,15 +1,18 @@
 """The one place that decides which column plays which role, and says where that was a guess."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from typing import Self
 
 from gpu_sa.io.files.source import Source
-from gpu_sa.io.tables.candidates import Columns, Knows, candidates, fit_of, fitting
+from gpu_sa.io.tables.candidates import Columns, Knows, candidates, fit_of, fitting, may_name_rows
 from gpu_sa.io.tables.choices import ColumnChoices, column_option
 from gpu_sa.io.tables.columns import Column
 from gpu_sa.io.tables.headings import is_unit_of_load
+from gpu_sa.io.tables.remarks import other_kinds
 from gpu_sa.io.tables.roles import MEASURES, RULE_ROLES
+from gpu_sa.io.tables.sheets import Grid
 from gpu_sa.io.tables.units import LoadUnit, load_unit, names_a_load_unit
 from gpu_sa.model.messages import some
 
@@ -41,18 +44,25 @@ class Clues:
     has_other_demands: bool = False
     unit: LoadUnit | None = None
 
+    def of(self, table: str) -> Self:
+        return replace(self, choices=self.choices.of(table))
+
 
 class Casting:
-    """Gives `roles` their columns. Earlier roles choose first."""
+    """Gives `roles` their columns. Those that the user `named` go first, then earlier ones."""
 
-    def __init__(self, source: Source, line: int, roles: Sequence[str], clues: Clues) -> None:
-        self._source, self._line, self._roles, self._clues = source, line or None, roles, clues
+    def __init__(self, source: Source, grid: Grid, roles: Sequence[str], clues: Clues) -> None:
+        self._source, self._roles, self._clues = source, roles, clues
+        self._line, self.named = grid.header_line or None, clues.choices.places(grid.header, roles)
+        self.columns: dict[str, Column] = {}  # Still there if the table is refused half-way
         self.doubts: dict[str, str] = {}  # Warnings, for the roles that turn out to be used.
 
     def shortlist(self, columns: Columns) -> list[Column]:
         """The columns that are worth reading to the end, going by their first rows."""
         kept = {column for named in self._named(columns).values() for column in named}
-        kept.update(c for c in columns if _weighs_one_piece(c) or _names_units(c))
+        kept.update(c for c in columns if _weighs_one_piece(c) or _names_units(c) or other_kinds(c))
+        if "id" in self._roles and not self._clues.knows:
+            kept.update(column for column in columns if column.is_key and may_name_rows(column))
         for role in self._roles:
             kept.update(fitting(role, columns), candidates(role, columns, self._clues.knows))
         return [column for column in columns if column in kept or len(columns) <= _FEW_COLUMNS]
@@ -62,7 +72,9 @@ class Casting:
         named = self._named(columns)
         for role, twins in named.items():
             self._refuse_twins(role, twins)
-        cast = {role: twins[0] for role, twins in named.items() if twins}
+        cast = self.columns
+        cast.clear()
+        cast.update({role: twins[0] for role, twins in named.items() if twins})
         if "demand" in cast and (cause := self._other_unit(cast["demand"], is_named=True)):
             raise self._source.error(cause, self._line)
         for role in (role for role in self._roles if role not in named):
@@ -77,8 +89,7 @@ class Casting:
         return cast
 
     def _named(self, columns: Columns) -> dict[str, list[Column]]:
-        places = self._clues.choices.places([column.heading for column in columns], self._roles)
-        return {role: [columns[place] for place in places[role]] for role in places}
+        return {r: [c for c in columns if c.place in at] for r, at in self.named.items()}
 
     def _can_take(self, role: str, found: Columns) -> bool:
         chosen, *rivals = found
@@ -113,13 +124,15 @@ class Casting:
             return None
         cause = f"the demand in {column} is {own}, but the fleet's capacity is {theirs}"
         if own.kind == theirs.kind:
-            return f"{cause}. Convert one of them"
+            units = f", or give --unit demand={own.name} --unit capacity={theirs.name}"
+            return f"{cause}. Convert one of them{units}"
         remedy = f"{column_option('capacity')} or {column_option('demand')}"
         return None if is_named else f"{cause}. Name columns that agree, with {remedy}"
 
     def _refuse_twins(self, role: str, twins: Columns) -> None:
         if len(twins) > 1 and twins[0].heading:
             cause = f"the columns {_listed(twins)} could each be {role!r}: rename all but one"
+            cause += f", or give {column_option(role, f'#{twins[0].place + 1}')} for the first"
             raise self._source.error(cause, self._line)
 
     def _may_be_heavier(self, rival: Column, chosen: Column) -> bool:
@@ -141,7 +154,8 @@ class Casting:
             best = next(iter(fitting(role, free)), chosen)
             if best is chosen or "customer" not in best.words.meanings:
                 return None
-            return f"as {best} does not tell the rows apart. Each row is a stop of its own"
+            remedy = f"{_options(role, [chosen])} settles it"
+            return f"as {best} does not tell the rows apart. Each is a stop of its own. {remedy}"
         if rivals := [rival for rival in rivals if rival.sample != chosen.sample]:
             options = _options(role, [chosen, *rivals])
             return f"and {_listed(rivals)} is ignored. {options} settles it"
@@ -171,7 +185,9 @@ def _own_doubt(role: str, chosen: Column, free: Columns) -> str | None:
         return f"not multiplied by {weights[0]}, so --capacity must be in its own unit. {remedy}"
     for units in filter(_names_units, free if role == "demand" else ()):
         if len(names := sorted({cell.casefold() for cell in units.filled})) > 1:
-            return f"although {units} gives it in different units: {some(names)}"
+            return f"although {units} gives it in different units: {some(names)}. {remedy}"
+    if role == "id" and not {"order", "invoice"}.isdisjoint(chosen.words.meanings):
+        return f"which may number the orders, not the customers. {remedy}"
     if role == "day" and "paperwork" in chosen.words.meanings:
         return f"which may not be the day of delivery. {remedy}"
     return None
@@ -197,4 +213,4 @@ def _listed(columns: Columns) -> str:
 
 
 def _options(role: str, columns: Columns) -> str:
-    return " or ".join(column_option(role, column.heading) for column in columns[:_MOST_NAMED])
+    return " or ".join(column_option(role, column.name) for column in columns[:_MOST_NAMED])

@@ -14,6 +14,7 @@ from gpu_sa.model.messages import quoted
 
 _SAMPLE_ROWS = 2000
 _GLANCE = 100
+_TIME_OF_DAY = re.compile(r"(?<![\d:])\d\d?:\d\d(?!\d)")
 _YES = ("1", "1.0", "true", "t", "yes", "y", "x", "ja", "j", "wahr", "oui", "vrai", "si")
 _NO = ("0", "0.0", "false", "f", "no", "n", "nein", "falsch", "non", "faux")
 _PAIR = re.compile(
@@ -32,6 +33,11 @@ class Column:
 
     def __str__(self) -> str:
         return quoted(self.heading) if self.heading else f"column {self.place + 1}"
+
+    @property
+    def name(self) -> str:
+        """As `--column` takes it."""
+        return self.heading or f"#{self.place + 1}"
 
     @cached_property
     def words(self) -> Heading:
@@ -102,6 +108,11 @@ class Column:
     @property
     def has_clock_times(self) -> bool:
         return self.mostly(lambda cell: not without_clock(cell))
+
+    @property
+    def has_times_of_day(self) -> bool:
+        """Perhaps after a date, or two in a range."""
+        return self.mostly(_TIME_OF_DAY.search)
 
     @property
     def has_points(self) -> bool:

@@ -1,6 +1,5 @@
 """Numbers as people write them: `1234.5`, `1234,5`, `1,234.5`, `1.234,5` or `1 234,5`."""
 
-import logging
 import re
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
@@ -18,8 +17,6 @@ from gpu_sa.model.errors import InputError
 from gpu_sa.model.limits import MAX_EXPONENT, MAX_NUMBER_CHARACTERS
 from gpu_sa.model.messages import quoted
 from gpu_sa.model.numbers import exact, non_negative, show
-
-_log = logging.getLogger(__name__)
 
 # Whether the point of `1.234` is a decimal point, where the file's other numbers do not tell.
 DecimalPoint = Literal["sure", "likely", "unsure"]
@@ -148,7 +145,7 @@ class Numerals:
 
     def _warn(self, message: str) -> None:
         if not self._warned:
-            _log.warning("%s: %s.", self._source, message)
+            self._source.warn(f"{message}")
         self._warned = True
 
     @cached_property

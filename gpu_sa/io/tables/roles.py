@@ -56,14 +56,17 @@ def _part_of_a_date(name: str, *more: str) -> Role:
 
 
 def _window_end(names: str, side: str, way: str, bound: str, other: str) -> Role:
-    """A bare `from` or `to` is one only if its cells are times of day."""
+    """A bare `from` or `to` is one only if its cells are times of day. `open_to` is a closing."""
     nouns = ("window", "shift", "time -service", "available")
     patterns = [side, f"window {bound}", *(f"{noun} {way}" for noun in nouns)]
-    doubtful = f"{way}, delivery {way}, service {way}, service time {way}"
-    return Role(names, ", ".join(patterns), doubtful, never=f"{other} money distance kind")
+    patterns = [f"{pattern} {other}" for pattern in patterns]
+    patterns += ["early to", "early late"] * (side == "late")
+    doubtful = f"{way}, delivery {way}, service {way}, service time {way}, vehicle {way}"
+    return Role(names, ", ".join(patterns), doubtful, never="money distance kind")
 
 
 _NO_LABEL = "day time money demand quantity weight volume packs count kind lat lon x y postal"
+_NO_DEPOT = "time shift day lat lon x y coordinates money fuel"
 ROLES = {
     "x": _axis("x", "y packs"),
     "y": _axis("y", "x packs number"),
@@ -113,6 +116,8 @@ ROLES = {
         doubtful="order, invoice",
         never=f"{_NO_LABEL} product sequence",
     ),
+    "order_total": Role(),  # These two are never guessed.
+    "unused": Role(),
     "route": Role(patterns="route", never=f"{_NO_LABEL} load distance stop sequence order"),
     "vehicle": Role(
         patterns="vehicle, driver", never=f"{_NO_LABEL} load distance stop sequence stock"
@@ -137,8 +142,8 @@ ROLES = {
 }
 # Those of clocks and fleets. Each sets a limit or a price.
 RULE_ROLES = {
-    "earliest": _window_end("earliest readytime twstart", "early", "from", "low", "late"),
-    "latest": _window_end("latest duetime duedate due twend", "late", "to", "high", "early"),
+    "earliest": _window_end("earliest readytime twstart", "early", "from", "low", "-late -to"),
+    "latest": _window_end("latest duetime duedate due twend", "late", "to", "high", "-early"),
     "window": Role(
         "window openinghours offnungszeiten shift",
         "window",
@@ -185,8 +190,8 @@ RULE_ROLES = {
         never="money early late from to service window",
     ),
     "max_stops": Role("maxstops", "stop high, stop stock, customer high", numeric=True),
-    "start": Role("start base home", "from, early depot, depot -to -late", never="time shift"),
-    "end": Role("end", "to, pickup, late depot", "late", never="time shift"),
+    "start": Role("start base home", "from, early depot, depot -to -late", never=_NO_DEPOT),
+    "end": Role("end", "to, pickup, late depot", "late", never=_NO_DEPOT),
 }
 ROLES |= RULE_ROLES
 

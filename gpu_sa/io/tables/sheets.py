@@ -1,12 +1,12 @@
 """The rows of a CSV, TSV or xlsx file from its header on, wherever that is."""
 
-import logging
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from itertools import islice, takewhile
 from typing import TypeAlias
 
+from gpu_sa.io import journal
 from gpu_sa.io.files.source import Source
 from gpu_sa.io.tables.delimited import (
     BLANKS,
@@ -19,8 +19,6 @@ from gpu_sa.io.tables.numerals import DecimalPoint
 from gpu_sa.model.errors import InputError
 from gpu_sa.model.limits import MAX_TABLE_ROWS
 from gpu_sa.model.messages import quoted
-
-_log = logging.getLogger(__name__)
 
 # A line's number and its cells as written.
 Row: TypeAlias = tuple[int, list[str]]
@@ -71,14 +69,15 @@ class Grid:
 
 def find_grid(source: Source, score: Callable[[Sequence[str]], float]) -> Grid:
     """Take as the header the row that `score` rates best, over all delimiters or worksheets."""
-    grids = [grid for sheet in _sheets(source) if (grid := _best_grid(sheet, score))]
+    grids = [grid for sheet in sheets_of(source) if (grid := _best_grid(sheet, score))]
     if not grids:
         raise source.error("the file is empty")
     best = max(grids, key=lambda grid: score(grid.header))
     if source.is_workbook and len(grids) > 1:
-        _log.warning(
-            "%s has several sheets; only %s is read. For another, write %s#SHEET.",
-            *(source, quoted(best.sheet.title), source),
+        journal.note(sheet=best.sheet.title)
+        source.warn(
+            f"it has several sheets; only {quoted(best.sheet.title)} is read. For another, write "
+            f"{source}#SHEET"
         )
     return best
 
@@ -96,7 +95,7 @@ def _best_grid(sheet: Sheet, score: Callable[[Sequence[str]], float]) -> Grid | 
     return Grid(sheet, *max(head, key=lambda row: score(row[1]))) if head else None
 
 
-def _sheets(source: Source) -> list[Sheet]:
+def sheets_of(source: Source) -> list[Sheet]:
     if source.is_workbook:
         from gpu_sa.io.tables.xlsx import worksheets  # openpyxl is slow to import.
 

@@ -1,19 +1,19 @@
 """The one reader of tables with named columns."""
 
-import logging
 import re
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
-from functools import cached_property
-from itertools import chain, compress, filterfalse
+from itertools import chain, compress
 from operator import itemgetter
 from typing import TypeAlias
 
+from gpu_sa.io import journal
 from gpu_sa.io.files.source import Source
-from gpu_sa.io.tables import margins
+from gpu_sa.io.instances.nodes import loose, tidy
+from gpu_sa.io.tables import margins, remarks
 from gpu_sa.io.tables.body import LEAST_FIRST_ROWS, Body
 from gpu_sa.io.tables.casting import Casting, Clues
-from gpu_sa.io.tables.choices import column_option, places_headed
+from gpu_sa.io.tables.choices import UNUSED, as_typed, column_option, places_headed
 from gpu_sa.io.tables.columns import Column
 from gpu_sa.io.tables.formulas import refuse_uncalculated
 from gpu_sa.io.tables.headings import looks_like_rule, understood
@@ -25,12 +25,11 @@ from gpu_sa.model.errors import InputError
 from gpu_sa.model.limits import MAX_TABLE_ROWS
 from gpu_sa.model.messages import counted, some
 
-_log = logging.getLogger(__name__)
-
 _AMOUNTS = (
     *("x", "y", "demand", "low", "high", "mass", "distance", "duration", "service"),
     *(name for name, role in RULE_ROLES.items() if role.numeric),
 )
+_KINDS = ("type", "vehicle_type")
 _MOST_SHARED = 30_000
 _FIRST_WATCHED_ROWS = 25_000
 _CLOCK = re.compile(r"(?i) *(\d\d?(:\d\d){1,2}( ?[ap]m)?( ?- ?)?){1,2} *")
@@ -40,6 +39,8 @@ Watch: TypeAlias = Callable[[Mapping[str, Column], Sequence[int]], None]
 
 class Table:
     """A table's cells by role, as written. `lines` holds each row's place in the file.
+
+    `glimpse` has every column with its first rows, and `columns` those that may matter, whole.
 
     Args:
         source: The file.
@@ -53,6 +54,7 @@ class Table:
         keep_all: Whether columns without any use are read too.
         watch: Is shown the roles' columns and their lines now and then while a long table is
             read, so that it can refuse one without waiting for its end.
+        unfiltered: The caller applies `--where` itself, with `matching`.
     """
 
     def __init__(
@@ -68,30 +70,46 @@ class Table:
         reserved: Mapping[str, Sequence[str]] | None = None,
         keep_all: bool = False,
         watch: Watch | None = None,
+        unfiltered: bool = False,
     ) -> None:
         self.source, roles = source, [*required, *optional]
         self._grid = grid or margins.with_header(
             find_grid(source, lambda row: margins.header_score(row, required, roles, clues.choices))
         )
-        clues.choices.note_header(self._grid.header, roles)
+        self.choices, self.roles, header = clues.choices, roles, self._grid.header
+        self.choices.note_header(header, [*roles, UNUSED])
         self.header_line = self._grid.header_line
-        self.width = sum(bool(cell.strip()) for cell in self._grid.header)
-        chosen = clues.choices.places(self._grid.header, roles)
+        self.width = sum(bool(cell.strip()) for cell in header)
+        self._casting = Casting(source, self._grid, roles, clues)
+        chosen, self.filters = self._casting.named, self.choices.filters(header)
         self.named = set(chosen)  # By the user
-        self._casting = Casting(source, self._grid.header_line, roles, clues)
-        self._watch = watch
+        self._watch, self.cast = watch, self._casting.columns
         self.lines: list[int] = []
+        self.glimpse = [Column(place, cell.strip()) for place, cell in enumerate(header)]
+        self.used: Sequence[str] = roles  # Until `report_columns` says which
+        self.spread, self.unenforced = list[Column](), list[Column]()
+        self.reserved: dict[str, Column] = {}
+        journal.note(table=self)
         places = self._places_of(reserved or {})
         spread = {*spread, *places.values()}
-        self.columns = self._read(max_rows, range(len(self._grid.header)) if keep_all else spread)
+        self.unused = set(self.choices.places(header, [UNUSED]).get(UNUSED, ()))
+        self.unused -= {*chain(*chosen.values()), *places.values()}
+        spread -= self.unused
+        self.columns = self._read(max_rows, range(len(header)) if keep_all else spread)
         self.reserved = {n: c for c in self.columns for n, p in places.items() if p == c.place}
         spread -= set(chain(*chosen.values()))
         self.spread = [column for column in self.columns if column.place in spread]
-        self.cast = self._casting.cast([c for c in self.columns if c.place not in spread])
+        self.cast.clear()
+        self._casting.cast(self.free_columns)
+        if "order_total" in self:
+            self.cast["demand"] = self.cast["order_total"]
         if "demand" in self:
             self.cast["demand"].cells = without_unit(self["demand"])
         self.numerals = Numerals(source, self._numeric_cells, self._grid.sheet.point)
         skip_totals(self)
+        self._skip_stray_cells()
+        if self.filters and not unfiltered:
+            self.keep_rows(self.matching())
         self._remark_on_sheet()
         for column in self.columns:
             # Without its values, a column of loads would lose to a worse one.
@@ -109,7 +127,7 @@ class Table:
     @property
     def free_columns(self) -> list[Column]:
         taken = {*self.cast.values(), *self.spread}
-        return [column for column in self.columns if column not in taken]
+        return [c for c in self.columns if c not in taken and c.place not in self.unused]
 
     @property
     def headings(self) -> str:
@@ -125,6 +143,23 @@ class Table:
         self.lines = list(compress(self.lines, kept))
         for column in self.columns:
             column.cells = list(compress(column.cells, kept))
+
+    def matching(self) -> list[bool]:
+        """Whether each row has, in every column of `--where`, one of its values."""
+        kept = [True] * len(self.lines)
+        for column in (column for column in self.columns if column.place in self.filters):
+            wanted = {loose(tidy(choice.value)) for choice in self.filters[column.place]}
+            cells = {cell: loose(tidy(cell)) in wanted for cell in dict.fromkeys(column.cells)}
+            kept = [so_far and cells[cell] for so_far, cell in zip(kept, column.cells, strict=True)]
+            if not any(kept):
+                choice = self.filters[column.place][0]
+                other = "history" if self.choices.table == "customers" else "customers"
+                raise self.source.error(
+                    f"--where {as_typed(str(choice))} leaves no row, as {column} has "
+                    f"{some(cells)}. If it is meant for another table, name that, as in --where "
+                    f"{as_typed(str(choice._replace(table=other)))}"
+                )
+        return kept
 
     def require(self, *roles: str, hint: str = "") -> None:
         if missing := [role for role in roles if role not in self]:
@@ -152,46 +187,52 @@ class Table:
             for role in roles
             if (column := self.cast.get(role)) and column.heading.casefold() != role
         ]
+        if self.unused:
+            found.append(f"without {some([self.glimpse[p].heading for p in sorted(self.unused)])}")
         return f" ({', '.join(found)})" if found else ""
 
     def report_columns(
         self, *used: str, expected: Sequence[str] = (), may_hold_rules: bool = True
     ) -> None:
         """Tell the user of every guess, and of every column that has no effect."""
+        self.used = used
         for role in used:
             if doubt := self._casting.doubts.get(role):
-                _log.warning("%s: %s.", self.source, doubt)
+                self.source.warn(f"{doubt}")
         taken = {c.place for c in (*self.spread, *(self.cast[r] for r in used if r in self))}
-        headings = enumerate(map(str.strip, self._grid.header))
-        unused = [text for place, text in headings if place not in taken and text]
-        unused = [heading for heading in unused if heading not in expected]
-        rules = list(filter(self._looks_like_rule, unused)) if may_hold_rules else []
-        if rules:
-            _log.warning(
-                "%s: these columns look like rules, but are not enforced: %s.",
-                *(self.source, some(rules, most=20)),
+        taken |= {*self.unused, *self.filters}
+        rest = [c for c in self.glimpse if c.place not in taken and c.heading]
+        rest = [column for column in rest if column.heading not in expected]
+        rules = [column for column in rest if may_hold_rules and _looks_like_rule(column)]
+        remarks.on_unenforced(self, rules, "look like rules, but are not enforced")
+        if others := [column.heading for column in rest if column not in rules]:
+            self.source.note(f"columns without a role: {some(others, most=20)}")
+        for column in (*self.free_columns, *filter(None, map(self.cast.get, _KINDS))):
+            if kinds := remarks.other_kinds(column, of_vehicles="capacity" in self.roles):
+                remarks.on_other_kinds(self, column, kinds, "but they are read like the others")
+
+    def _skip_stray_cells(self) -> None:
+        """A note or a figure beside or below the table is in no column that we read."""
+        columns = [column.cells for column in (*self.cast.values(), *self.spread)]
+        if not columns or all(map(str.strip, columns[0])):
+            return
+        kept = [any(map(str.strip, cells)) for cells in zip(*columns, strict=True)]
+        if any(kept) and not all(kept):
+            self.source.warn(
+                f"skipped {counted(kept.count(False), 'row')} with nothing in the columns that are "
+                f"read, from line {self.lines[kept.index(False)]} on"
             )
-        if others := list(filterfalse(set(rules).__contains__, unused)):
-            _log.info("%s: columns not used: %s.", self.source, some(others, most=20))
+            self.keep_rows(kept)
 
     def _remark_on_sheet(self) -> None:
         sheet = self._grid.sheet
         if hidden := list(filter(sheet.hidden_lines.__contains__, self.lines)):
-            _log.warning(
-                "%s: hidden rows are read like the others: %s, from line %d on.",
-                *(self.source, counted(len(hidden), "row"), hidden[0]),
+            self.source.warn(
+                f"hidden rows are read like the others: {counted(len(hidden), 'row')}, from line "
+                f"{hidden[0]} on"
             )
         if "demand" in self and self.cast["demand"].place in sheet.merged_places:
-            _log.warning("%s: a demand in merged cells counts for each of its rows.", self.source)
-
-    def _looks_like_rule(self, heading: str) -> bool:
-        return looks_like_rule(heading) or heading in self._clock_headings
-
-    @cached_property
-    def _clock_headings(self) -> set[str]:
-        """Times of day are likely a deadline, whatever heads them."""
-        firsts = zip(self._grid.header, *self._first_rows[:LEAST_FIRST_ROWS], strict=False)
-        return {heading.strip() for heading, *cells in firsts if any(map(_CLOCK.fullmatch, cells))}
+            self.source.warn("a demand in merged cells counts for each of its rows")
 
     def _places_of(self, reserved: Mapping[str, Sequence[str]]) -> dict[str, int]:
         places = {}
@@ -212,12 +253,12 @@ class Table:
             raise too_long
         body, header = Body(self.source, self._grid), [cell.strip() for cell in self._grid.header]
         units, self._first_rows = body.units, body.first_rows
-        everything = [
+        self.glimpse = [
             Column(place, heading, units[place], [row[place] for row in self._first_rows])
             for place, heading in enumerate(header)
         ]
-        kept = self._casting.shortlist([c for c in everything if c.place not in spread])
-        places = sorted({*spread, *(column.place for column in kept)})
+        kept = self._casting.shortlist([c for c in self.glimpse if c.place not in spread])
+        places = sorted({*spread, *self.filters, *(column.place for column in kept)})
         columns = [Column(place, header[place], units[place]) for place in places]
         shared: dict[str, str] = {}  # Dates and ids repeat, and are stored once.
         watched_at = _FIRST_WATCHED_ROWS
@@ -234,7 +275,8 @@ class Table:
             if self._watch and len(self.lines) > watched_at:
                 watched_at *= 3
                 # Copies, since a column keeps the sample that it has drawn.
-                self._watch(self._casting.cast(list(map(replace, columns))), self.lines)
+                copies = [replace(c) for c in columns if c.place not in self.unused]
+                self._watch(self._casting.cast(copies), self.lines)
         if not self.lines:
             raise self.source.error("there are no rows below the header", self._grid.header_line)
         return columns
@@ -249,3 +291,9 @@ class Table:
             if "money" in understood(heading).meanings:
                 prices = (row[place] for row in self._first_rows)
                 yield from (re.sub("[€$£]", "", p) for p in prices if type(p) is str)
+
+
+def _looks_like_rule(column: Column) -> bool:
+    """Times of day are likely a deadline, whatever heads them."""
+    firsts = column.cells[:LEAST_FIRST_ROWS]
+    return looks_like_rule(column.heading) or any(map(_CLOCK.fullmatch, firsts))

@@ -1,24 +1,28 @@
 """Times as people and spreadsheets write them: `510`, `8:30`, `8h30`, `2 pm` or `10 min`."""
 
-import logging
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from fractions import Fraction
+from statistics import median
+from typing import TYPE_CHECKING
 
 from gpu_sa.io.files.source import Source
-from gpu_sa.io.tables.columns import Column
 from gpu_sa.io.tables.dates import is_date
 from gpu_sa.io.tables.headings import plain
-from gpu_sa.io.tables.numerals import Numerals, is_blank, roughly
-from gpu_sa.io.tables.units import MINUTES_IN, time_unit
+from gpu_sa.io.tables.numerals import is_blank, roughly
+from gpu_sa.io.tables.units import MINUTES_IN, TIME_WORDS, time_unit
 from gpu_sa.model.messages import quoted, some
 from gpu_sa.model.times import TimeOfDay
 
-_log = logging.getLogger(__name__)
+if TYPE_CHECKING:
+    from gpu_sa.io.tables.table import Table
+
 
 DAY = 24 * 60
 _LONGEST = 60
 _MOST_HOURS = 48  # `Closing hours` may well hold minutes.
+_USUAL_MINUTES = {"service": (1, 150), "max_duration": (25, 7 * DAY)}
+_AS_HOURS = "write it as HH:MM, or give --unit window=h"
 _CLOCK = re.compile(
     r"(?P<hours>\d{1,3})"
     r"(?:(?::| ?h ?|\.(?=\d\d ?(?:[ap]|uhr)))(?P<minutes>[0-5]\d)"
@@ -32,6 +36,7 @@ _RANGE = re.compile(r" ?(?:[-\u2013\u2014]|\b(?:to|until|bis|a|and|und|et|y)\b) 
 _NO_LIMIT = {"inf", "infinity", "\u221e", "any", "anytime", "all day", "unlimited", "no limit"}
 _FROM = re.compile(r"(from|after|ab|von|nach|des|apres|de|desde|between|zwischen|entre) ")
 _UNTIL = re.compile(r"(before|by|until|till|bis|vor|avant|hasta|antes de) ")
+_QUARTER = re.compile(r"[.,](15|30|45) *$")
 _HALF = re.compile(r"([ap])\.? ?m\.?$")
 
 
@@ -68,41 +73,43 @@ def ends_of(source: Source, cell: str, line: int) -> tuple[str, str]:
     return first, last
 
 
-def spans(
-    source: Source, numerals: Numerals, column: Column, lines: Sequence[int]
-) -> list[Fraction | None]:
-    """Lengths of time in minutes, unless a cell or the heading names another unit."""
-    headed = time_unit(f"{column.heading} {column.unit}")
+def spans(table: "Table", role: str) -> list[Fraction | None]:
+    """Lengths of time in minutes, unless a cell, the user or the heading names another unit."""
+    column, numerals = table.cast[role], table.numerals
+    named = table.choices.unit(role) or time_unit(f"{column.heading} {column.unit}")
+    bare: list[Fraction] = []
 
     def span(cell: str, line: int) -> Fraction:
         number, unit = re.findall(r"(?s)^(.*?) ?([a-z]*)\.?$", _tidied(cell))[0]
-        if unit in MINUTES_IN and not re.search("[:h]", number):
-            return numerals.amount(number, str(column), line) * MINUTES_IN[unit]
+        if unit in TIME_WORDS and not re.search("[:h]", number):
+            return numerals.amount(number, str(column), line) * MINUTES_IN[TIME_WORDS[unit]]
         if (time := _on_the_clock(cell)) is not None:
             return Fraction(time)
-        return numerals.amount(cell, str(column), line) * (headed or 1)
+        bare.append(numerals.amount(cell, str(column), line))
+        return bare[-1] * MINUTES_IN[named or "min"]
 
-    cells = zip(column.cells, lines, strict=True)
+    cells = zip(column.cells, table.lines, strict=True)
     minutes = [None if is_no_limit(cell) else span(cell, line) for cell, line in cells]
-    if not headed and 0 < max(filter(None, minutes), default=0) < 1:
-        _log.warning(
-            "%s: %s is read as minutes, and all are below 1. If it is hours or days, write H:MM.",
-            *(source, column),
-        )
+    if given := [float(number) for number in bare if number]:
+        table.choices.units[f"{table.choices.table}.{role}"] = named or "min"
+        least, most = _USUAL_MINUTES[role]
+        if not named and (max(given) < least or median(given) > most):
+            odd = f"all are below {least}" if max(given) < least else f"most are above {most:,}"
+            table.source.warn(
+                f"{column} is read as minutes, and {odd}. --unit {role}=min or "
+                f"--unit {role}={'h' if max(given) < least else 's'} settles it"
+            )
     return minutes
 
 
 def moments(
-    source: Source,
-    numerals: Numerals,
-    cells: Sequence[str],
-    lines: Sequence[int],
-    unit: Fraction | int | None = None,
+    table: "Table", cells: Sequence[str], lines: Sequence[int], headed: str | None
 ) -> list[Fraction | None]:
     """Times of day in minutes. A table's are read together: each shows how others are meant.
 
-    `unit` is the minutes in the unit that their headings name.
+    `headed` is the unit that their headings name.
     """
+    source = table.source
     given = {at: cell for at, cell in enumerate(cells) if not is_no_limit(cell)}
     given = _without_their_date(source, given, lines)
     times: dict[int, Fraction | None] = {at: _on_the_clock(cell) for at, cell in given.items()}
@@ -110,52 +117,59 @@ def moments(
     for at, cell in bare.items():
         if roughly(cell) is None or ":" in cell:
             raise source.error(f"a time must be minutes or HH:MM, not {quoted(cell)}", lines[at])
-    numbers = {at: numerals.amount(cell, "a time", lines[at]) for at, cell in bare.items()}
-    if unit == 60 and max(numbers.values(), default=0) > _MOST_HOURS:
-        _log.warning(
-            "%s: the times are read as minutes, although their headings say hours, since some are "
-            "above %d. If they are hours, write HH:MM.",
-            *(source, _MOST_HOURS),
+    numbers = {at: table.numerals.amount(cell, "a time", lines[at]) for at, cell in bare.items()}
+    unit = table.choices.unit("window")
+    if unit is None and headed == "h" and max(numbers.values(), default=0) > _MOST_HOURS:
+        source.warn(
+            "the times are read as minutes, although their headings say hours, since some are "
+            f"above {_MOST_HOURS}. If they are not, give --unit window=h or --unit window=hhmm"
         )
-    elif unit is not None and unit != 1:
-        for at in (at for at in bare if unit == 60 and re.search(r"[.,](15|30|45) *$", bare[at])):
-            cause = f"{quoted(bare[at])} could be decimal hours or a time of day: write it as HH:MM"
+    elif unit is None and headed in ("h", "s"):
+        for at in (at for at in bare if headed == "h" and _QUARTER.search(bare[at])):
+            cause = f"{quoted(bare[at])} could be decimal hours or a time of day: {_AS_HOURS}"
             raise source.error(cause, lines[at])
-        times |= {at: TimeOfDay(number * unit) for at, number in numbers.items()}
-        return [times.get(at) for at in range(len(cells))]
-    if len(bare) < len(given):
+        unit = headed
+    if unit is None and len(bare) < len(given):
         for at in (at for at, number in numbers.items() if 0 < number <= 24):
-            cause = f"{quoted(bare[at])} among times of day could be hours: write it as HH:MM"
+            cause = f"{quoted(bare[at])} among times of day could be hours: {_AS_HOURS}"
             raise source.error(cause, lines[at])
-    times |= _as_they_are_meant(source, bare, numbers)
+    if bare:
+        unit = unit or _likely_unit(source, list(map(str.strip, bare.values())), numbers.values())
+        table.choices.units[f"{table.choices.table}.window"] = unit
+        times |= {at: _moment(number, unit) for at, number in numbers.items()}
     return [times.get(at) for at in range(len(cells))]
 
 
-def _as_they_are_meant(
-    source: Source, cells: dict[int, str], numbers: dict[int, Fraction]
-) -> dict[int, Fraction]:
+def _moment(number: Fraction, unit: str) -> Fraction:
+    if unit == "hhmm":
+        return TimeOfDay(number // 100 * 60 + number % 100)
+    if unit == "day":
+        return TimeOfDay(round(60 * DAY * number), 60)
+    return number if unit == "min" else TimeOfDay(number * MINUTES_IN[unit])
+
+
+def _likely_unit(source: Source, texts: list[str], numbers: Collection[Fraction]) -> str:
     """Bare numbers are minutes, unless they clearly are not."""
-    largest, texts = max(numbers.values(), default=0), [cell.strip() for cell in cells.values()]
-    if largest <= 1 and any(number.denominator > 1 for number in numbers.values()):
-        _log.warning(
-            "%s: the times are read as shares of a day, as a spreadsheet has them.", source
-        )
-        return {at: TimeOfDay(round(60 * DAY * number), 60) for at, number in numbers.items()}
+    largest, given = max(numbers), list(filter(None, numbers))
     has_zeros = any(re.fullmatch(r"0[1-9]\d\d", text) for text in texts)
-    if has_zeros and all(re.fullmatch(r"[0-2]\d[0-5]\d", text) for text in texts):
-        _log.warning("%s: times such as %s are read as HHMM.", source, quoted(texts[0]))
-        return {at: TimeOfDay(number // 100 * 60 + number % 100) for at, number in numbers.items()}
-    given = list(filter(None, numbers.values()))
-    is_hhmm = all(n <= 2400 and n % 100 in (0, 15, 30, 45) for n in given) and (
-        largest > DAY or min(given, default=0) >= 500
+    is_hhmm = all(n <= 2400 and n % 100 in (0, 15, 30, 45) for n in given)
+    if largest <= 1 and any(number.denominator > 1 for number in numbers):
+        unit, name, other = "day", "shares of a day, as a spreadsheet has them", "min"
+    elif has_zeros and all(re.fullmatch(r"[0-2]\d[0-5]\d", text) for text in texts):
+        unit, name, other = "hhmm", "HHMM", "min"
+    elif 0 < largest <= 24:
+        unit, name, other = "min", "minutes", "h"
+    elif is_hhmm and (largest > DAY or min(given, default=0) >= 500):
+        unit, name, other = "min", "minutes", "hhmm"
+    elif largest > 7 * DAY:
+        unit, name, other = "min", "minutes", "s"
+    else:
+        return "min"
+    source.warn(
+        f"times such as {quoted(max(texts, key=lambda text: roughly(text) or 0))} are read as "
+        f"{name}. --unit window={unit} or --unit window={other} settles it"
     )
-    is_seconds = largest > 7 * DAY and all(n % 60 == 0 and n <= 2 * 60 * DAY for n in given)
-    if 0 < largest <= 24 or is_hhmm or is_seconds:
-        _log.warning(
-            "%s: times such as %s are read as minutes. If they are times of day, write HH:MM.",
-            *(source, quoted(max(texts, key=lambda text: roughly(text) or 0))),
-        )
-    return numbers
+    return unit
 
 
 def _without_their_date(

@@ -1,6 +1,5 @@
 """Rows of totals, which would pass for a customer or an order."""
 
-import logging
 from typing import TYPE_CHECKING
 
 from gpu_sa.io.tables.headings import looks_like_total
@@ -9,8 +8,6 @@ from gpu_sa.model.errors import InputError
 
 if TYPE_CHECKING:
     from gpu_sa.io.tables.table import Table
-
-_log = logging.getLogger(__name__)
 
 
 def skip_totals(table: "Table") -> None:
@@ -22,7 +19,7 @@ def skip_totals(table: "Table") -> None:
     if totals:
         more = f", as were {len(totals) - 1:,} more" if len(totals) > 1 else ""
         line = table.lines[min(totals)]
-        _log.warning("%s, line %d: skipped as a row of totals%s.", table.source, line, more)
+        table.source.warn(f"skipped as a row of totals{more}", line)
         table.keep_rows([row not in totals for row in range(len(table.lines))])
 
 
@@ -47,9 +44,9 @@ def _ends_with_totals(table: "Table") -> bool:
     except InputError:
         return False
     if says_so and max(parts) < last != sum(parts):
-        _log.warning(
-            "%s, line %d: this looks like a row of totals, but is not the sum of the rows "
-            "above, so it is kept. Delete it if it is a total.",
-            *(table.source, table.lines[-1]),
+        table.source.warn(
+            "this looks like a row of totals, but is not the sum of the rows above, so it is "
+            "kept. Delete it if it is a total",
+            table.lines[-1],
         )
     return max(parts) < last == sum(parts)

@@ -22,7 +22,7 @@ _WORDS = {
     "telephone telefono land pays pais",
     "depot": "depot depots warehouse hub dc lager entrepot almacen deposito bodega cedis",
     "kind": "type kind role category class status group art typ rolle kategorie categorie nature "
-    "tipo rol categoria",
+    "tipo rol categoria model modell modele modelo",
     "order": "order ordered shipment po bestellung bestell bestellt auftrag lieferschein sendung "
     "commande commandee cde bon pedido pedida orden albaran envio",
     "invoice": "invoice document doc ticket receipt transaction rechnung beleg facture factura",
@@ -96,8 +96,10 @@ _WORDS = {
     "shift": "shift work working schicht arbeit einsatz travail turno jornada",
     # Fleets
     "prize": "prize prizes penalty reward pramie strafe penalite prime premio penalizacion",
-    "fixed": "fixed fix hire fixe fixes fijo fijos",
-    "available": "available verfugbar disponible disponibles",
+    "fixed": "fixed fix hire rental startup setup activation fixe fixes fijo fijos",
+    "speed": "speed velocity kmh kmph mph geschwindigkeit vitesse velocidad",
+    "fuel": "fuel tank battery kwh diesel",
+    "available": "available active verfugbar disponible disponibles",
     # Plans
     "route": "route tour tournee itineraire ruta",
     "trip": "trip run wave fahrt voyage rotation viaje",
