@@ -49,7 +49,7 @@ class SeenTable:
 
 @dataclass(frozen=True)
 class Totals:
-    """`demand` is the sum of the stated or typical orders, and `capacity` that of all vehicles."""
+    """`demand` is the sum of the stated or median demands, and `capacity` that of all vehicles."""
 
     customers: int
     depots: int
@@ -195,8 +195,8 @@ def _speeds(problem: Problem, unit: str | None) -> Speeds | None:
 def _sentences(totals: Totals, speeds: Speeds | None) -> Iterator[str]:
     yield (
         f"{counted(totals.customers, 'customer')} and {counted(totals.depots, 'depot')}. The "
-        f"stated or typical orders come to {amount(totals.demand)}, and the largest is "
-        f"{amount(totals.largest_demand)}."
+        f"demands, as stated or else at their medians, come to {amount(totals.demand)}, and the "
+        f"largest is {amount(totals.largest_demand)}."
     )
     loads = math.ceil(totals.demand / totals.largest_capacity - 1e-9)
     fleet = "any number" if totals.vehicles is None else f"at most {totals.vehicles:,}"

@@ -10,6 +10,7 @@ from gpu_sa.io.files.source import Source
 from gpu_sa.io.plans.reading import read_plan
 from gpu_sa.io.read import read
 from gpu_sa.io.settings import look_ahead
+from gpu_sa.io.tables.candidates import fitting
 from gpu_sa.io.tables.casting import Clues
 from gpu_sa.io.tables.choices import UNUSED, ColumnChoices
 from gpu_sa.io.tables.table import Table
@@ -19,7 +20,6 @@ from gpu_sa.model.problem import Problem
 
 # For a look at the tables that a refusal of the customers has kept us from reading.
 _LIKELY_ROLES = {"history": ("id", "demand", "day"), "demands": ("id", "low", "high", "mass")}
-_GUESSED_ABSENT = ("id", "demand", "day", "vehicle")
 
 
 class Entry(NamedTuple):
@@ -93,6 +93,13 @@ def _roles(table: Table) -> Iterator[str]:
         if column := table.cast.get(role):
             is_only_one = sum(other.heading == column.heading for other in table.glimpse) == 1
             yield f"{role}={column.name if is_only_one else f'#{column.place + 1}'}"
-        elif role in _GUESSED_ABSENT:
+        elif _is_guessed_absent(role, table):
             yield f"{role}="
     yield from (f"{UNUSED}={column.name}" for column in table.unenforced)
+
+
+def _is_guessed_absent(role: str, table: Table) -> bool:
+    """Any other role stays open, so that a column which the file gains later is not overlooked."""
+    if role == "demand":
+        return bool(fitting(role, table.columns))
+    return role in ("id", "day") or (role == "vehicle" and "count" not in table)

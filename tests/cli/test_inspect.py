@@ -33,7 +33,7 @@ def test_every_column_with_its_role_unit_and_values_and_then_the_totals(cli):
         "Hue - [red]",
         "Weight (kg) demand kg 4 | 5",
         "'Hub' is taken as the depot",
-        "typical orders come to 9",
+        "at their medians, come to 7.31",
         "The implied speed is 30 units of distance an hour.",
         "are not enforced: give --time-windows",
     ):
