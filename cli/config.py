@@ -55,7 +55,11 @@ class ConfiguredCommand(TyperCommand):
         return [*flags, "--", *arguments]
 
     def invoke(self, ctx: Any) -> Any:
-        with ExitStack() as stack:
+        from gpu_sa.roads.progress import watched_by
+
+        from .progress import road_work
+
+        with watched_by(road_work), ExitStack() as stack:
             if config := ctx.meta.get("config"):
                 stack.enter_context(config.blamed_for(ctx.meta["configured"]))
             return super().invoke(ctx)

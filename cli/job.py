@@ -22,13 +22,12 @@ from gpu_sa.model.numbers import positive
 from gpu_sa.model.plan import Result
 from gpu_sa.report.outcome import ManyPlans, Outcome, baseline, has_plan
 from gpu_sa.report.scores import why_no_plans
-from gpu_sa.roads.progress import watched_by
 from gpu_sa.roads.shapes import route_shapes
 
 from . import terminal
 from .invocation import Invocation, Status, conclude
 from .options import OutputOptions, ProblemOptions, SearchOptions, given
-from .progress import progress_bar, road_work
+from .progress import progress_bar
 from .views.page import View, render
 
 # What follows the search on an idle machine, as seconds in all and seconds for each customer.
@@ -63,8 +62,7 @@ class Job:
         choices = ColumnChoices(problem.column, problem.where, problem.unit)
         look_ahead(choices, other_inputs)
         arguments: dict[str, Any] = {**given(problem), "column": choices}
-        with watched_by(road_work):
-            self.problem = gpu_sa.read(instance, **arguments)
+        self.problem = gpu_sa.read(instance, **arguments)
         choices.refuse_unmet()
         Sources.of(self.problem)["config"] = config
         self._inputs = (instance, config, *problem.files, *other_inputs)
@@ -127,8 +125,7 @@ class Job:
             return
         try:
             self._signals.defer(0)
-            with watched_by(road_work):
-                route_shapes(baseline(outcome))
+            route_shapes(baseline(outcome))
             self._signals.defer()
         except KeyboardInterrupt:
             terminal.note("Interrupted: some legs are drawn as straight lines.")

@@ -65,7 +65,7 @@ def _compare_backends(
 
     if not instances and (stray := next(iter(given(problem)), None)):
         raise InputError(f"--{stray.replace('_', '-')} has no effect without an INSTANCE")
-    problems = _read(instances, problem)
+    problems = [gpu_sa.read(path, **given(problem)) for path in instances]
     benchmark = bench(problems, Options(**given(work)))
     terminal.result(render(benchmark, show_benchmark, json))
 
@@ -101,7 +101,7 @@ def _tabulate_runs(
         if Path(output).suffix.lower() != ".csv":
             raise InputError(f"{output}: the output's name must end in .csv")
         check_writable(output, [*instances, *problem.files])
-    problems = _read(instances, problem)
+    problems = [gpu_sa.read(path, **given(problem)) for path in instances]
     table = tabulate_runs(problems, Options(**given(work)), runs, prove)
 
     faults = [table.error] if table.error else []
@@ -113,12 +113,3 @@ def _tabulate_runs(
     terminal.result(render(table, show_runs, json))
     unsolved = [f"No plan for {row.name}: {row.reason}" for row in table.instances if row.reason]
     return conclude(unsolved, faults)
-
-
-def _read(instances: list[str], problem: ProblemOptions) -> "list[gpu_sa.Problem]":
-    from gpu_sa.roads.progress import watched_by
-
-    from ..progress import road_work
-
-    with watched_by(road_work):
-        return [gpu_sa.read(path, **given(problem)) for path in instances]

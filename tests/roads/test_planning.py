@@ -7,7 +7,7 @@ import signal
 import subprocess
 import sys
 import threading
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from importlib import metadata
 from pathlib import Path
 
@@ -17,6 +17,7 @@ from matplotlib.figure import Figure
 
 import gpu_sa
 from gpu_sa import InputError
+from gpu_sa.cli import progress
 from gpu_sa.diagnostics import doctor
 from gpu_sa.report.layout import on_map
 from gpu_sa.report.route_map import draw_map
@@ -215,6 +216,14 @@ def test_asking_shows_its_progress(server):
     with watched_by(watcher):
         read(scattered(12), server.url)
     assert shares["Asking for the roads"] == [0.25, 0.5, 0.75, 1]
+
+
+@pytest.mark.parametrize("command", ["inspect", f"solve {QUICK}", "bench --runs 2 --iterations 9"])
+def test_each_command_has_a_bar_for_it(server, cli, monkeypatch, command):
+    titles = []
+    monkeypatch.setattr(progress, "road_work", lambda t: titles.append(t) or nullcontext(float))
+    assert cli(f"{command} {write_table(PLACES)} --capacity 4 --roads {server.url}").status == 0
+    assert titles == ["Finding the places", "Asking for the roads"]
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs signals")

@@ -162,7 +162,9 @@ def test_credentials_reach_the_server_and_nothing_else(server, cli, caplog):
         assert path.startswith("/t0ken/")
         assert path.endswith("key=k3y-value")
         assert b64decode(headers["Authorization"].split()[1]) == b"alice:s3cret/word"
-    endings = [solved, cli("cache")]
+    inspected = line.replace("solve", "inspect")
+    endings = [solved, cli("cache"), cli(inspected), cli(f"{inspected} --json")]
+    assert [ending.status for ending in endings] == [0] * 4
     echo = f"{url} s3cret/word"
     write_table(scattered(3, seed=1))
     for answer in reply({"message": echo}, 403), reply(b"", 302, Location=url):
