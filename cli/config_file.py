@@ -29,8 +29,9 @@ class Config:
 
     def __init__(self, path: FilePath, shapes: Mapping[str, Shape]) -> None:
         self._source, self.options = Source(path), dict[str, Any]()
+        text = self._source.text
         try:
-            document = tomllib.loads(self._source.text)
+            document = tomllib.loads(text)
         except (ValueError, RecursionError) as error:
             raise self._source.error(f"this is not valid TOML: {error}") from None
         for key, value in document.items():

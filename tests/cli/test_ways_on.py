@@ -87,6 +87,10 @@ CASES = [
     case("are not enforced: 'break'", fleet="capacity,break|10,30"),
     case("For one speed", fleet="capacity,speed|10,50", blank="50"),
     case("any number of vehicles, not one", fleet="name,capacity|van,10|lorry,20"),
+    case("may number the vehicles", fleet="number,capacity|1,10|2,20|3,10"),
+    case("says 'no'", fleet="id,capacity,available|1,10,yes|2,10,no"),
+    case("To count 'due_by'", timed("due_by", "90"), "--speed 60"),
+    case("says 'Pickup point'", f"{timed('type', 'shop')}|c,1,1,2,Pickup point"),
     case("stands for one vehicle", fleet="type,capacity|van,10|van,10"),
     case("give each row its own name", fleet="type,count,capacity|van,1,10|van,2,20"),
     case("To do without that column", fleet="capacity,warehouse|10,WH3"),
@@ -113,7 +117,7 @@ OPTION = rf"--(?:(?:column|where|unit|limit|depot|default-demand|speed) {VALUE}|
 def offers(message, blank):
     """Each run of options. One that the user must fill in counts only with a `blank` to put in."""
     for offer in re.findall(rf"(?<!for )(?<!this ){OPTION}(?: {OPTION})*", message):
-        typed, blanks = re.subn(r"\b(HEADING|NUMBER|ID|N|S)\b", blank, offer, count=1)
+        typed, blanks = re.subn(r"\b(HEADING|NUMBER|ID|N|COLUMN=VALUE)\b", blank, offer, count=1)
         if blank or not blanks:
             yield re.sub(r" --column \w+=HEADING", "", typed)
 

@@ -100,9 +100,13 @@ def test_invented_numbers_are_matched_only_if_the_user_means_them(load, table):
         ("id,capacity|1,9|2,9", "1,2", 1),
         ("Truck no,Type,capacity|7,van,9|8,lorry,9", "7,8", 1),
         ("Driver,Licence plate,capacity|Ann,B-1,9|Bo,B-2,9", "B-1,B-2", 1),
+        ("plate,type,capacity|B-1,van,9|B-2,van,9|Total,,18", "B-1,B-2", 1),
         ("index,capacity|0,9|1,8", "0,1", 1),
         ("vehicle,capacity|Van 1,9|Van 2,9", "Van 1,Van 2", 1),
         ("type,capacity|van,9|lorry,20|van,9", "van 1,lorry,van 2", 1),
+        ("vehicle,capacity|MH12AB1234,9|V102,9", "MH12AB1234,V102", 1),
+        ("fleet_no,type,capacity|101,van,9|102,lorry,9", "101,102", 1),
+        ("vehicle_id,type,capacity,available|V1,van,9,1|V2,lorry,9,1", "V1,V2", 1),
         ("capacity|9|9", "type 1,type 2", 1),
         ("vehicle_id,type,count,capacity|V1,van,3,9|V2,van,3,9", "V1,V2", 3),
         ("type_id,capacity|1,9|2,20", "1,2", None),
@@ -126,9 +130,10 @@ def test_a_plan_may_name_a_vehicle_by_a_type_that_is_its_alone(load, save):
     ("where", "ids"),
     [({"zone": "north"}, "a"), ({"zone": ["north", "east"]}, "ab"), (["day=1", "zone=east"], "b")],
 )
-def test_where_keeps_the_matching_rows_and_the_depot(load, where, ids):
+def test_where_keeps_the_matching_rows_and_the_depot(load, caplog, where, ids):
     problem = load(ZONES, where=where)
     assert (problem.depot, "".join(problem.ids)) == ("depot", ids)
+    assert f"{len(ids) + 1} of 4 rows" in caplog.text
 
 
 @pytest.mark.parametrize(
@@ -236,7 +241,7 @@ def test_the_default_demand_is_only_for_those_without_any(load):
 
 
 def test_only_the_depots_demand_may_be_words(load):
-    assert load("id,x,y,demand|depot,0,0,(none)|a,1,0,2").stated == (2,)
+    assert load("id,x,y,demand|depot,0,0,Depot 1|a,1,0,2").stated == (2,)
     with pytest.raises(InputError, match="line 3: the demand must be a number, not 'two'"):
         load("id,x,y,demand|depot,0,0,0|a,1,0,two", default_demand=1)
 
@@ -251,6 +256,12 @@ def test_a_matrix_without_ids_is_held_against_the_coordinates(load, order, warns
     customers = "id,x,y,demand|depot,0,0,0|" + "|".join(f"p{n}x,{n},0,1" for n in range(1, 8))
     matrix = "|".join(",".join(str(1.3 * abs(a - b)) for b in order) for a in order)
     assert ("in another order" in "".join(load(customers, matrix=matrix).warnings)) == warns
+
+
+@pytest.mark.parametrize(("place", "warns"), [("0,0", True), ("2.1,48.1", True), ("52,13", False)])
+def test_a_place_that_is_far_from_all_others(load, place, warns):
+    customers = f"id,lat,lon,demand|depot,48,2,0|a,48.1,2.1,1|b,{place},1|c,48.2,2,1"
+    assert ("line 4: this place is very far" in "".join(load(customers).warnings)) == warns
 
 
 def test_labels_are_not_taken_for_legs(load):
@@ -284,3 +295,11 @@ def test_warnings_are_kept_and_strict_even_if_the_log_is_silenced(load, caplog):
     with pytest.raises(InputError, match=r"allows no warning: .*numbered from 1"):
         load(NAMELESS, depot=1, strict=True)
     assert (caplog.text, logging.getLogger("gpu_sa").level) == ("", logging.ERROR)
+
+
+def test_recorded_days_are_read_as_the_history_is(load, save):
+    orders = "day,Account,Cases,Weight (kg)|1,A1,1,9|1,A2,1,12|2,A1,1,9|2,A2,1,2"
+    problem = load(fleet="Payload (kg)|20", history=orders)
+    days = save(orders.replace("|", "\n"), "days.csv")
+    (replay,) = evaluate(problem, [["Mill", "Quay"]], actual=days).replays
+    assert (replay.days, replay.overflows) == (2, 1)

@@ -18,6 +18,7 @@ _SPHERE, _PLANE, _POINT = ("lat", "lon"), ("x", "y"), ("point",)
 ROLES = (*_SPHERE, *_PLANE, *_POINT, "depot_lat", "depot_lon")
 _MAX_DEGREES = (90, 360)
 _REGION_DEGREES = 15
+_MARKED = re.compile("[°ºNSEW]")
 _DEGREES = re.compile(
     r"(?P<before>[NSEW])? ?(?P<sign>-)?(?P<degrees>\d{1,3}(?:[.,]\d+)?) ?[°º]? ?"
     r"(?:(?<=[°º ])(?P<minutes>\d\d?(?:[.,]\d+)?) ?['\u2032\u2019] ?"
@@ -87,7 +88,8 @@ def _is_plainly_headed(table: Table, axes: tuple[str, ...]) -> bool:
 
 
 def _degrees(table: Table, axis: str) -> Floats:
-    cells = [_decimal(cell) if re.search("[°ºNSEW]", cell) else cell for cell in table[axis]]
+    if _MARKED.search("".join(cells := table[axis])):
+        cells = [_decimal(cell) if _MARKED.search(cell) else cell for cell in cells]
     return table.numerals.reals(cells, axis, table.lines, small=True)
 
 
@@ -112,6 +114,10 @@ def _check_degrees(table: Table, points: Floats) -> None:
             lat, lon = (table.cast[role].heading for role in _SPHERE)
             cause += f". For a flat grid, give {column_option('x', lon)} {column_option('y', lat)}"
         raise table.source.error(cause, table.lines[row])
+    away = np.abs((points - np.median(points, axis=0) + 180) % 360 - 180).max(axis=1)
+    if len(far := np.flatnonzero(away > max(_REGION_DEGREES, 20 * np.median(away)))):
+        cause = "this place is very far from the others. Are its degrees swapped, or missing?"
+        table.source.warn(cause, table.lines[far[0]])
 
 
 def _pairs(table: Table) -> tuple[Floats, bool]:

@@ -10,14 +10,13 @@ import numpy as np
 from gpu_sa.io.files.source import Source
 from gpu_sa.io.instances import coordinates, rule_columns
 from gpu_sa.io.instances.depot import DepotOptions, are_invented, find_depots, in_row, kept_rows
-from gpu_sa.io.instances.nodes import DEPOT_ID, tidy
+from gpu_sa.io.instances.nodes import DEPOT_ID, all_tidy, tidy
 from gpu_sa.io.instances.rule_columns import RuleOptions
 from gpu_sa.io.instances.sites import Sites, with_depots
 from gpu_sa.io.tables.candidates import keys_among, may_name_rows
 from gpu_sa.io.tables.casting import Clues
 from gpu_sa.io.tables.choices import column_option
-from gpu_sa.io.tables.columns import Column
-from gpu_sa.io.tables.numerals import is_blank
+from gpu_sa.io.tables.numerals import is_blank, roughly
 from gpu_sa.io.tables.remarks import on_other_kinds, other_kinds
 from gpu_sa.io.tables.roles import fit
 from gpu_sa.io.tables.table import Table
@@ -99,7 +98,7 @@ def read_customers(
 
 def _ids(table: Table, has_matrix: bool) -> list[str]:
     if "id" in table:
-        return list(map(tidy, table["id"]))
+        return all_tidy(table["id"])
     if "id" not in table.named and (has_matrix or table.cast.keys() & set(coordinates.ROLES)):
         keys = [c.name for c in table.free_columns if c.is_key and may_name_rows(c)]
         why = "is headed as the rows' ids" if keys else "tells the rows apart"
@@ -121,6 +120,7 @@ def _refuse_faulty_ids(table: Table, ids: list[str], rows: list[int], depot: int
             for key in keys_among(table.free_columns)[:1]:
                 cause += f". To go by another column, give {column_option('id', key.heading)}"
             cause += f". To number the rows, give {column_option('id', '')}"
+            cause += ", and to keep only some, --where COLUMN=VALUE"
             raise table.source.error(cause, line)
 
 
@@ -128,7 +128,7 @@ def _stated(table: Table) -> list[Fraction | None]:
     if "demand" not in table:
         return [None] * len(table.lines)
     # A depot's cell may hold any words, and it is not yet known which row that is.
-    blanks = {cell for cell in set(table["demand"]) if not any(map(str.isdigit, cell))}
+    blanks = {cell for cell in set(table["demand"]) if roughly(cell) is None}
     amount = table.numerals.amount
     cells = zip(table["demand"], table.lines, strict=True)
     return [None if cell in blanks else amount(cell, "the demand", line) for cell, line in cells]
@@ -137,21 +137,20 @@ def _stated(table: Table) -> list[Fraction | None]:
 def _on_idle_kinds(table: Table, customers: list[int], stated: list[Fraction | None]) -> None:
     """Where no row of a kind orders anything, they are likely stations or tips."""
     for column in (column for column in table.columns if fit("type", column.words)):
-        kinds = {column.cells[row].strip() for row in customers}
-        ordering = {column.cells[row].strip() for row in customers if stated[row]}
+        kinds = {column.cells[row].strip() for row in customers if not stated[row]}
+        ordering = kinds and {column.cells[row].strip() for row in customers if stated[row]}
         if ordering and (idle := kinds - ordering - other_kinds(column) - column.depot_cells()):
             on_other_kinds(table, column, idle, "which order nothing but are visited all the same")
 
 
 def _other_ids(table: Table, customers: list[int], depot: int | None) -> dict[str, list[str]]:
-    def ids_in(column: Column) -> list[str]:
+    others = {}
+    for column in filter(may_name_rows, table.free_columns):
         own = "" if depot is None else tidy(column.cells[depot])
-        return [own or DEPOT_ID, *(tidy(column.cells[row]) for row in customers)]
-
-    free = table.free_columns
-    columns = [*keys_among(free), *(c for c in free if may_name_rows(c) and c.is_key)]
-    others = {column.heading: ids_in(column) for column in dict.fromkeys(columns)}
-    return {name: ids for name, ids in others.items() if len(set(ids) - {""}) == len(ids)}
+        ids = [own or DEPOT_ID, *all_tidy(list(map(column.cells.__getitem__, customers)))]
+        if all(ids) and len(set(ids)) == len(ids):
+            others[column.heading] = ids
+    return others
 
 
 def _summarise(table: Table, sites: Sites, roles: tuple[str, ...]) -> None:

@@ -150,9 +150,8 @@ def in_row(table: Table, ids: list[str], stated: Stated, row: int) -> Depot:
 
 def _marked(table: Table, ids: list[str]) -> tuple[list[int], list[int]]:
     """The rows that their id calls the depot, and those that their type does."""
-    called = [
-        r for r, id_ in enumerate(ids) if len(id_) == len(DEPOT_ID) and plain(id_) == DEPOT_ID
-    ]
+    as_long = (row for row, id_ in enumerate(ids) if len(id_) == len(DEPOT_ID))  # Quicker to tell
+    called = [row for row in as_long if not ids[row].isdigit() and plain(ids[row]) == DEPOT_ID]
     types = table.cast["type"].depot_cells() if "type" in table else set()
     return called, [row for row, cell in enumerate(table["type"]) if cell in types] if types else []
 

@@ -29,7 +29,8 @@ _NUMBERS = [name for name in Vehicle.__annotations__ if name in ROLES and ROLES[
 _NAMES = ("type", "vehicle_type")
 _ROLES = (*_NUMBERS, *windows.ROLES, "max_duration", "start", "end", *_NAMES, "vehicle")
 _BY_LENGTH = ("max_length", "distance_cost")
-_NUMBERED = re.compile(r"(?!(?i:typ|cla|cat))\D*(0*\d\d?| [A-Z])")  # Not Sprinter 316, or Type 2
+# Van 2, Truck B or a plate, but not Sprinter 316 or Type 2
+_NUMBERED = re.compile(r"(?!(?i:typ|cla|cat))(\D*(0*\d\d?| [A-Z])|[A-Z][\w-]*\d\d[A-Z]*)")
 _IDS = ({"key"}, {"driver"}, {"driver", "key"})  # What a heading means, besides "vehicle"
 _OPEN = {NO_END, "open", "offen", "keins", "keine", "aucun", "ouvert", "ninguno", "abierta"}
 _LEAST_COUNT = {"count": 0, "max_stops": 1}
@@ -177,7 +178,8 @@ def _guessed_vehicles(table: Table) -> dict[str, Column]:
     """An id or a plate names one vehicle. So do `Van 1` and `Van 2`, and a type that repeats."""
     kind = next((table.cast[role] for role in _NAMES if role in table), None)
     has_types = kind is not None and _is_distinct(kind)
-    if has_types and ("count" in table or not table.named.isdisjoint(_NAMES)):
+    are_counted = "count" in table and max(table.cast["count"].numbers) != 1  # Not just available
+    if has_types and (are_counted or not table.named.isdisjoint(_NAMES)):
         return {}
     columns = filter(_is_distinct, [*([kind] if kind else []), *table.free_columns])
     for column in sorted(columns, key=lambda column: "driver" in column.words.meanings):
@@ -222,7 +224,8 @@ def _report(table: Table, vehicles: list[Vehicle]) -> None:
     # Whatever number stands beside a vehicle is likely a limit or a price.
     numeric = [c for c in table.free_columns if c.has_numbers and c.place not in table.filters]
     numeric = [column for column in numeric if column.heading and not fit("id", column.words)]
-    table.report_columns(*used, expected=[column.heading for column in numeric])
+    names = [column for column in table.free_columns if fit("vehicle_type", column.words)]
+    table.report_columns(*used, expected=[column.heading for column in (*numeric, *names)])
     on_unenforced(table, numeric, "are not enforced")
     counts = [vehicle.count for vehicle in vehicles]
     known = counted(sum(filter(None, counts)), "vehicle")

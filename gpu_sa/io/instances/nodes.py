@@ -79,6 +79,10 @@ def tidy(cell: str) -> str:
     return unicodedata.normalize("NFC", visible.strip())
 
 
+def all_tidy(cells: Sequence[str]) -> list[str]:
+    return list(map(str.strip if "".join(cells).isascii() else tidy, cells))
+
+
 def loose(text: str) -> str:
     """A name without what typing varies: case, blanks, width and a number's zeros."""
     text = unicodedata.normalize("NFKC", text)

@@ -73,7 +73,7 @@ def may_name_rows(column: Column) -> bool:
     is_code = column.has_digits_only and column.mostly(lambda cell: len(cell) > 2)
     if fit("id", column.words) or meanings - {UNKNOWN_WORD} in ({"postal"}, {"postal", "key"}):
         return True
-    return _says_nothing(column) and (is_code or not column.has_numbers)
+    return _says_nothing(column) and (is_code or column.place == 0 or not column.has_numbers)
 
 
 def _says_nothing(column: Column) -> bool:

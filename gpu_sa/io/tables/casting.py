@@ -188,6 +188,8 @@ def _own_doubt(role: str, chosen: Column, free: Columns) -> str | None:
             return f"although {units} gives it in different units: {some(names)}. {remedy}"
     if role == "id" and not {"order", "invoice"}.isdisjoint(chosen.words.meanings):
         return f"which may number the orders, not the customers. {remedy}"
+    if role == "count" and chosen.counts_rows and "count" not in chosen.words.meanings:
+        return f"which may number the vehicles. {_options('vehicle', [chosen])} or {remedy}"
     if role == "day" and "paperwork" in chosen.words.meanings:
         return f"which may not be the day of delivery. {remedy}"
     return None

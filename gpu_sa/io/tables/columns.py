@@ -4,7 +4,7 @@ import random
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import pairwise
 
 from gpu_sa.io.tables.dates import is_date, is_date_without_year, weekday_of, without_clock
@@ -48,8 +48,7 @@ class Column:
         """The cells of the same rows in each column, from all over the table."""
         if len(self.cells) <= _SAMPLE_ROWS:
             return [cell.strip() for cell in self.cells]
-        rows = random.Random(0).sample(range(len(self.cells)), _SAMPLE_ROWS)
-        return [self.cells[row].strip() for row in rows]
+        return [self.cells[row].strip() for row in _sampled_rows(len(self.cells))]
 
     @cached_property
     def filled(self) -> list[str]:
@@ -141,6 +140,11 @@ class Column:
         else:
             depots = set()  # It says which depot serves each row.
         return depots if len(depots) < len(cells) else set()
+
+
+@lru_cache(maxsize=4)
+def _sampled_rows(count: int) -> list[int]:
+    return random.Random(0).sample(range(count), _SAMPLE_ROWS)
 
 
 def point_in(cell: str) -> tuple[str, str] | None:

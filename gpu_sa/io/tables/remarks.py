@@ -8,12 +8,14 @@ from gpu_sa.io.tables.choices import UNUSED, as_typed, column_option
 from gpu_sa.io.tables.columns import Column
 from gpu_sa.io.tables.headings import plain
 from gpu_sa.io.tables.roles import MEASURES
+from gpu_sa.io.tables.times import looks_like_time
 from gpu_sa.model.messages import counted, some
 
 if TYPE_CHECKING:
     from gpu_sa.io.tables.table import Table
 
 _MOST_KINDS = 8
+_OF_WINDOWS = {"early", "late", "window", "paperwork"}
 _LOADS = {*MEASURES, "packs", "load", "stock"}
 _NO_LOADS = {"time", "distance", "each", "money", "fuel"}
 _PICKUP = r"p|pick.?ups?|collect(ion|e)?|returns?|backhaul|abholung|retoure?|recogida"
@@ -34,7 +36,7 @@ def on_unenforced(table: "Table", columns: Sequence[Column], words: str) -> None
 
 def _remedy(table: "Table", column: Column) -> str | None:
     meanings, roles = set(column.words.meanings), list[str]()
-    if column.has_times_of_day:
+    if column.has_times_of_day or (meanings & _OF_WINDOWS and column.mostly(looks_like_time)):
         roles = ["earliest", "latest"]
     elif "money" in meanings and meanings.isdisjoint({"time", "litres", "kg", "stop"}):
         roles = ["distance_cost" if "distance" in meanings else "fixed_cost"]
@@ -54,7 +56,7 @@ def other_kinds(column: Column, of_vehicles: bool = False) -> set[str]:
     words = _VOID + "|no|false" * (column.words.meanings == ("available",))
     if not of_vehicles and (max(map(len, kinds)) > 1 or kinds == {"P", "D"}):
         words += f"|{_PICKUP}"
-    return {kind for kind in kinds if re.fullmatch(words, plain(kind))}
+    return {kind for kind in kinds if re.fullmatch(rf"({words})([ _-]\w+)?", plain(kind))}
 
 
 def on_other_kinds(table: "Table", column: Column, kinds: set[str], fate: str) -> None:

@@ -108,6 +108,7 @@ class Table:
         self.numerals = Numerals(source, self._numeric_cells, self._grid.sheet.point)
         skip_totals(self)
         self._skip_stray_cells()
+        self._all_rows = len(self.lines)
         if self.filters and not unfiltered:
             self.keep_rows(self.matching())
         self._remark_on_sheet()
@@ -181,12 +182,17 @@ class Table:
         )
 
     def origins(self, *roles: str) -> str:
-        """For a summary: where those roles come from whose heading is not their own name."""
+        """For a summary: where those roles come from whose heading is not their own name.
+
+        It also says what the user has left out.
+        """
         found = [
             f"{role} from {column}"
             for role in roles
             if (column := self.cast.get(role)) and column.heading.casefold() != role
         ]
+        if self.filters:
+            found.append(f"{len(self.lines):,} of {self._all_rows:,} rows")
         if self.unused:
             found.append(f"without {some([self.glimpse[p].heading for p in sorted(self.unused)])}")
         return f" ({', '.join(found)})" if found else ""
@@ -263,13 +269,17 @@ class Table:
         shared: dict[str, str] = {}  # Dates and ids repeat, and are stored once.
         watched_at = _FIRST_WATCHED_ROWS
         is_text = self._grid.sheet.delimiter is not None  # Or else a cell's type counts.
+        names = {c.place for c in self.glimpse if "lat" in self.roles and c.is_key}
+        repeating = {column for column in columns if is_text and column.place not in names}
         for lines, rows in body.chunks():
             self.lines += lines
             if len(self.lines) > max_rows:
                 raise too_long
             for column in columns:
                 cells = list(map(itemgetter(column.place), rows))
-                column.cells += map(shared.setdefault, cells, cells) if is_text else cells
+                column.cells += (
+                    map(shared.setdefault, cells, cells) if column in repeating else cells
+                )
             if len(shared) > _MOST_SHARED:
                 shared.clear()
             if self._watch and len(self.lines) > watched_at:

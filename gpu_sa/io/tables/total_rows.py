@@ -30,7 +30,8 @@ def _says_total(table: "Table", row: int) -> bool:
 
 def _ends_with_totals(table: "Table") -> bool:
     """A customer can be called Total, so a row with an id must also hold the sum."""
-    says_so = any(looks_like_total(column.cells[-1]) for column in table.cast.values())
+    columns = [*table.cast.values(), *(column for column in table.columns if column.place == 0)]
+    says_so = any(looks_like_total(column.cells[-1]) for column in columns)
     if "id" not in table:
         return says_so
     amount = "mass" if "mass" in table else "demand"

@@ -104,7 +104,7 @@ _WORDS = {
     "route": "route tour tournee itineraire ruta",
     "trip": "trip run wave fahrt voyage rotation viaje",
     "vehicle": "vehicle vehicles truck van lorry fahrzeug fahrzeuge lkw vehicule vehicules camion "
-    "vehiculo vehiculos furgoneta",
+    "vehiculo vehiculos furgoneta fleet",
     "driver": "driver fahrer chauffeur conducteur conductor",
     "stop": "stop stops stopps arrets paradas visit stopp halt arret etape visite parada visita",
     "sequence": "sequence seq position pos step rank reihenfolge folge ordre rang secuencia "
