@@ -161,7 +161,7 @@ def _rows(columns: list[SeenColumn]) -> Iterator[tuple[str, ...]]:
     hidden = set(map(id, alike))
     for column in (column for column in columns if id(column) not in hidden):
         role = column.role or "-"
-        role += " (not enforced)" * (not column.used and column.role not in (None, UNUSED))
+        role += " (not used)" * (not column.used and column.role not in (None, UNUSED))
         values = (
             v if len(v) <= _WIDEST_VALUE else f"{v[:_WIDEST_VALUE]}..." for v in column.values
         )

@@ -39,7 +39,7 @@ READABLE = [
     pytest.param(CASES / name / case["in"], case["args"], id=case["in"])
     for name in ("files", "orders", "rules")
     for case in cases_in(name)
-    if case["exit"] != 2 and "command" not in case
+    if "command" not in case
 ]
 
 

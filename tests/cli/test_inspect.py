@@ -29,7 +29,7 @@ def test_every_column_with_its_role_unit_and_values_and_then_the_totals(cli):
     assert ending.status == 0
     for words in (
         "Shop id Hub | Mill | Quay",
-        "Opens earliest (not enforced) HH:MM 8:00",
+        "Opens earliest (not used) HH:MM 8:00",
         "Hue - [red]",
         "Weight (kg) demand kg 4 | 5",
         "'Hub' is taken as the depot",

@@ -119,6 +119,11 @@ def test_rows_of_vehicles_and_rows_of_types(load, fleet, names, count):
     assert [(each.name, each.count) for each in types] == [(n, count) for n in names.split(",")]
 
 
+def test_the_fleets_column_of_vehicles_need_not_be_in_a_plan(load, save):
+    problem = load(fleet="name,capacity|Ann,9|Bo,20", column="vehicle=name")
+    assert evaluate(problem, save("truck,id\nBo,Mill\nBo,Quay", "plan")).routes[0].vehicle == "Bo"
+
+
 def test_a_plan_may_name_a_vehicle_by_a_type_that_is_its_alone(load, save):
     problem = load(fleet="id,type,capacity|V1,van,9|V2,lorry,20")
     document = json.dumps({"routes": [{"vehicle": "lorry", "stops": ["Mill", "Quay"]}]})

@@ -51,10 +51,11 @@ def read_table_plan(source: Source, problem: Problem, clues: Clues) -> list[list
         reserved={n: [n] for n in DEPOT_HEADINGS},
         keep_all=len(problem.types) > 1,
     )
-    clues.choices.refuse_unmet(PLAN_ROLES)
+    clues.choices.refuse_unmet({*PLAN_ROLES} - ({"vehicle"} if problem.fleet else set()))
     grouping = _grouping(table)
     column, types = types_by_row(table, problem)
-    table.report_columns("id", "stop", *grouping, expected=(*own_headings(problem), column))
+    used = ("id", "stop", *grouping, *(r for r, c in table.cast.items() if c.heading == column))
+    table.report_columns(*used, expected=(*own_headings(problem), column))
     if problem.fleet is None and "vehicle" in table and table.reserved:  # One of ours, then.
         source.warn("it names each route's vehicle, which counts only with --fleet")
     nodes = plan_keys(problem).settle(map(unguarded, table["id"]), table.cast["id"].heading)
