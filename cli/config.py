@@ -11,7 +11,7 @@ import typer
 from typer.core import TyperArgument, TyperCommand
 
 if TYPE_CHECKING:
-    from .config_file import Shape
+    from gpu_sa.config import Shape
 
 _TOML_NUMBER = re.compile(r"-?(0|[1-9]\d{0,14})(\.\d*[1-9])?")
 
@@ -23,9 +23,10 @@ class ConfiguredCommand(TyperCommand):
         parsed, stray, _ = self.make_parser(ctx).parse_args(list(args))
         if stray or (path := parsed.get("config")) is None:
             return super().parse_args(ctx, args)
-        from .config_file import Config
+        from gpu_sa.config import Config
+        from gpu_sa.io.files.source import Source
 
-        config, names = Config(path, shapes(ctx)), {each.name for each in self.params}
+        config, names = Config(Source(path), shapes(ctx)), {each.name for each in self.params}
         typed = {name: value for name, value in parsed.items() if value not in (None, ())}
         if "plan" in names - typed.keys() and "instance" in typed.keys() & config.options.keys():
             typed["plan"] = typed.pop("instance")  # As in `evaluate plan.csv --config job.toml`

@@ -21,13 +21,14 @@ SEARCH = (
     "threads=None"
 )
 SIGNATURES = {
-    "read": "path, *, alpha=None, gamma=None, demands=None, history=None, headroom=None, beta=0.1, "
-    "beta_pl=None, capacity=None, vehicles=None, max_length=None, service_time=None, matrix=None, "
-    "round=None, shortest_paths=False, depot=None, depot_at=None, column=None, "
+    "read": "path=None, *, alpha=None, gamma=None, demands=None, history=None, headroom=None, "
+    "beta=0.1, beta_pl=None, capacity=None, vehicles=None, max_length=None, service_time=None, "
+    "matrix=None, round=None, shortest_paths=False, depot=None, depot_at=None, column=None, "
     "history_rule=None, missing=None, weekday=None, recent=None, time_windows=False, "
     "max_duration=None, durations=None, speed=None, fleet=None, open=False, optional=False, "
     "limit=None, max_stops=None, recourse=False, overflow_cost=None, poisson=False, "
-    "roads=None, profile=None, where=None, unit=None, default_demand=None, strict=False",
+    "roads=None, profile=None, where=None, unit=None, default_demand=None, strict=False, "
+    "config=None",
     "solve": f"problem, *, {SEARCH}, top=5, initial=None, cluster=None, checkpoint=None, "
     "progress=None, prove=False, proof_progress=None",
     "evaluate": "problem, plan, *, actual=None, column=None, missing=None, weekday=None",

@@ -21,7 +21,7 @@ from gpu_sa.model.problem import Problem, check_problem
 from gpu_sa.model.rules.prizes import Prizes
 from gpu_sa.model.rules.recourse import Recourse
 from gpu_sa.solver.deadlines import check_deadline
-from gpu_sa.solver.initial import initial_routes
+from gpu_sa.solver.initial import with_initial
 from gpu_sa.solver.options import BackendName, Options, Progress
 from gpu_sa.solver.search import stop_if_cut_short
 
@@ -65,7 +65,7 @@ def sensitivity(
     )
     budget = Budget(options, progress)
     confirm = whole(confirm, "confirm", 1)
-    start = initial_routes(problem, initial)
+    problem, start = with_initial(problem, initial)
     reason = "the search was stopped before it had a plan"
     known, plans = Sensitivity(Plan(problem=problem, status="not_found", reason=reason)), None
     with budget.stoppable(), budget.open():

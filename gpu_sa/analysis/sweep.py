@@ -24,7 +24,7 @@ from gpu_sa.model.plan import NodeRoutes, Plan, cost_of, node_routes
 from gpu_sa.model.problem import Problem, beta_pl_follows_beta, check_problem, without_doubt
 from gpu_sa.model.rules import all_rules
 from gpu_sa.solver.deadlines import check_deadline
-from gpu_sa.solver.initial import initial_routes
+from gpu_sa.solver.initial import with_initial
 from gpu_sa.solver.options import BackendName, Options, Progress
 from gpu_sa.solver.search import stop_if_cut_short
 
@@ -70,13 +70,13 @@ def sweep(
     budget = Budget(options, progress)
     over = _checked_parameter(problem, over)
     numbers = _checked_values(values, over)
+    problem, start = with_initial(problem, initial)
     cases = _Cases(problem, budget)
     points = [(n, cases.add(problem.replace(**_change(problem, over, n)))) for n in numbers]
     # Past days alone would not make room for every customer's largest order at once.
     strictest = "both" if problem.history_rule == "days" else problem.history_rule
     worst_case = cases.add(problem.replace(beta=0, beta_pl=0, history_rule=strictest))
     trusting = cases.add(without_doubt(problem))
-    start = initial_routes(problem, initial)
     with budget.stoppable(), budget.open():
         cases.search(start)
     with budget.stoppable():

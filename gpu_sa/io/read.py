@@ -6,6 +6,7 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
+from gpu_sa.config import configurable
 from gpu_sa.io import journal
 from gpu_sa.io.files.source import FilePath, Source
 from gpu_sa.io.instances.depot import DepotOptions
@@ -43,9 +44,10 @@ from gpu_sa.roads.router import Profile
 _FASTEST_KMH = 1000  # A higher speed beside metres that the user did not name is in those.
 
 
+@configurable(Source)
 @keeping_warnings
 def read(
-    path: FilePath,
+    path: FilePath | None = None,
     *,
     alpha: Number | None = None,
     gamma: Number | None = None,
@@ -86,6 +88,7 @@ def read(
     unit: ColumnsLike | None = None,
     default_demand: Number | None = None,
     strict: bool = False,
+    config: FilePath | None = None,
 ) -> Problem:
     """Read a customer table (CSV, TSV or xlsx), a VRPLIB file or one in Solomon's format.
 
@@ -125,12 +128,16 @@ def read(
         unit: Units by role, as in `{"durations": "s", "matrix": "m"}`.
         default_demand: For a customer that has none from any source.
         strict: A warning about the input is an error, also for the problem's plans.
+        config: A saved job, for `path` and the keywords that are not given. Its options for the
+            search and the output are skipped.
 
     Raises:
         InputError: A file or an option is wrong.
         BackendError: The server of `roads` has failed.
     """
     asked = given_among(locals())
+    if path is None:
+        raise InputError("read needs a path, or a config with an instance")
     check_flag(strict, "strict")
     selection = Selection.checked(missing, weekday, recent)
     spare = share(DEFAULT_HEADROOM if headroom is None else headroom, "headroom")
@@ -181,6 +188,10 @@ def read(
     stated = [usual if said is None else said for said in sites.stated]
     parameters = _merged(sites, asked)
     are_degrees = matrix is None and sites.metric == "great-circle"
+    released: dict[str, Any] = {"speed": speed, "own_alpha": None, "own_gamma": None}
+    if rules.fleet:
+        rows = zip(parameters["fleet"], rules.fleet.as_types, strict=True)
+        released["fleet"] = [replace(vehicle, **as_type) for vehicle, as_type in rows]
     _convert_lengths(parameters, rules.fleet, choices, are_degrees)
     given, of_roads = _given_demands(source, replace(sites, stated=stated), known), dict[str, str]()
     if roads is not None:
@@ -210,6 +221,7 @@ def read(
         matrix=_name(matrix),
         durations=_name(durations),
         fleet=_name(fleet) or (problem.fleet and "the instance's"),
+        config=_name(config),
         depot=depot_options.id,
         depot_at=depot_options.at and list(depot_options.at),
         default_demand=None if usual is None else float(usual),
@@ -219,7 +231,9 @@ def read(
     if speed is not None and problem.speed != (typed := positive(speed, "speed")):
         sources["speed"] = float(typed)
     sources.roster, sources.naming, sources.unit = sites.roster, keys, clues.unit
-    sources.aliases = rules.fleet.aliases if rules.fleet else {}
+    sources.files = list(filter(None, (path, demands, history, matrix, durations, fleet)))
+    sources.released = {name: (getattr(problem, name), then) for name, then in released.items()}
+    sources.revised = choices.revised | ({"load"} if sites.has_invented_ids and known else set())
     if days is not None:
         sources.past = Past(days, selection, spare, stated, overriding, problem.demands)
     return problem

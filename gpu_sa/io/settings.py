@@ -1,6 +1,6 @@
 """How a problem's tables were read, which holds for its plans and recorded days too."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence, Set
 from contextlib import suppress
 from copy import copy
 from typing import Any, NamedTuple, Self
@@ -23,15 +23,21 @@ from gpu_sa.model.problem import Problem
 class Sources(dict[str, Any]):
     """A problem's `sources`. Its attributes are no settings, so no keys.
 
-    `roster` is as in `Sites`, `unit` as in `Clues`, and `aliases` has the vehicle that is the only
-    one of its type, by that type.
+    `roster` is as in `Sites`, `unit` as in `Clues` and `revised` as in `ColumnChoices`. `released`
+    has the arguments of `Problem` as they are read now, and as the second release read them.
     """
 
     past: Past | None = None
     roster: Sequence[int] = ()
     naming: Keys | None = None
     unit: LoadUnit | None = None
-    aliases: Mapping[str, str] = {}
+    files: Sequence[FilePath] = ()
+    revised: Set[str] = frozenset()
+    released: Mapping[str, tuple[Any, Any]] = {}
+
+    def as_released(self, problem: Problem) -> dict[str, Any]:
+        """Without the arguments that have been replaced since."""
+        return {k: then for k, (now, then) in self.released.items() if getattr(problem, k) == now}
 
     @classmethod
     def of(cls, problem: Problem) -> Self:
@@ -47,13 +53,17 @@ def keys_of(problem: Problem) -> Keys:
 def plan_keys(problem: Problem) -> Keys:
     """Our own plans name the customers by their ids, even if those are row numbers."""
     keys = keys_of(problem)
-    return Keys(keys.nodes, keys.others)
+    return Keys(keys.nodes, keys.others) if keys.are_invented else keys
 
 
-def vehicle_names(problem: Problem) -> dict[str, int]:
-    """Each name by which a plan may know a type, with its place in `problem.types`."""
-    own = {vehicle.name: kind for kind, vehicle in enumerate(problem.types)}
-    return {old: own[new] for old, new in Sources.of(problem).aliases.items() if new in own} | own
+def vehicle_names(problem: Problem) -> dict[str, list[int]]:
+    """Each name by which a plan may know vehicles, with their places in `problem.types`."""
+    names: dict[str, list[int]] = {}
+    for kind, vehicle in enumerate(Sources.of(problem).as_released(problem).get("fleet") or ()):
+        names.setdefault(vehicle.type, []).append(kind)
+        if vehicle.count != problem.types[kind].count:  # Its name's heading may have been unknown.
+            names[f"type {kind + 1}"] = [kind]
+    return names | {vehicle.name: [kind] for kind, vehicle in enumerate(problem.types)}
 
 
 class Reading(NamedTuple):

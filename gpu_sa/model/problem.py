@@ -8,6 +8,7 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from copy import copy
 from fractions import Fraction
 from functools import cache, cached_property
+from itertools import repeat
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -251,11 +252,13 @@ class Problem:
                 self.gamma if gamma is None else gamma,
             )
 
-        none = (None,) * len(self.ids)
         demands = tuple(
-            d if isinstance(d, Demand) else believed(d.as_integer_ratio(), *own)
-            for d, *own in zip(
-                self._given, self.own_alpha or none, self.own_gamma or none, strict=True
+            d if isinstance(d, Demand) else believed(d.as_integer_ratio(), alpha, gamma)
+            for d, alpha, gamma in zip(
+                self._given,
+                self.own_alpha or repeat(None),
+                self.own_gamma or repeat(None),
+                strict=False,
             )
         )
         if (focals := sum(map(focal_count, demands))) > MAX_FOCALS:

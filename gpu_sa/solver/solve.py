@@ -15,7 +15,7 @@ from gpu_sa.model.plan import Result
 from gpu_sa.model.problem import Problem, check_problem, with_warnings
 from gpu_sa.solver.backends import open_backend
 from gpu_sa.solver.checkpoint import Checkpoint
-from gpu_sa.solver.initial import initial_routes
+from gpu_sa.solver.initial import with_initial
 from gpu_sa.solver.options import BackendName, Options, Progress, check_progress
 from gpu_sa.solver.proving import ProofProgress, check_proof_options, search_and_prove
 from gpu_sa.solver.search import search
@@ -72,11 +72,11 @@ def solve(
         backend, chains, iterations, time_limit, cooperate, seed, threads, top, cluster
     ).checked()
     deadline = options.deadline_from_now()
-    with gathered() as warnings:
-        start = initial_routes(problem, initial)
-    problem = with_warnings(problem, warnings)
+    problem, start = with_initial(problem, initial)
     initial_file = os.fspath(initial) if isinstance(initial, str | os.PathLike) else None
-    keeper = None if checkpoint is None else Checkpoint(checkpoint, problem, initial_file)
+    with gathered() as warnings:
+        keeper = None if checkpoint is None else Checkpoint(checkpoint, problem, initial_file)
+    problem = with_warnings(problem, warnings)
 
     def watch(course: Course, islands: Islands) -> None:
         if keeper:

@@ -162,3 +162,11 @@ def test_a_plan_of_strangers_has_no_figures_and_is_no_start(cli):
         "starts afresh"
         in cli(f"solve {JOB} --initial other.csv {QUICK} --json").json["warnings"][1]
     )
+
+
+def test_an_analysis_keeps_the_warnings_on_its_initial_plan(cli):
+    Path("other.csv").write_text("route,id\n1,Nobody\n")
+    given = f"{JOB} --initial other.csv {QUICK} --json"
+    swept = cli(f"sweep {given} --over beta --values 0.5").json
+    for plan in (swept["points"][0]["plan"], cli(f"sensitivity {given}").json["plan"]):
+        assert "starts afresh" in plan["warnings"][-1]

@@ -13,7 +13,7 @@ from gpu_sa.io.plans.checkpoint import fingerprint, read_checkpoint, write_check
 from gpu_sa.model.check import check_plan, route_allowed
 from gpu_sa.model.impossible import why_impossible
 from gpu_sa.model.vehicles import Tour
-from gpu_sa.solver.initial import initial_routes
+from gpu_sa.solver.initial import with_initial
 from gpu_sa.solver.variants import part_of
 from tests.mixes import random_mix
 
@@ -193,7 +193,7 @@ def test_a_route_must_name_its_vehicle_where_there_is_a_choice():
     problem = street(fleet=[VAN, TRUCK])
     named = [{"vehicle": "truck", "stops": ["a", "b", "c"]}]
     assert evaluate(problem, named).status == "feasible"
-    assert initial_routes(problem, evaluate(problem, named)) == [Tour([1, 2, 3], 1)]
+    assert with_initial(problem, evaluate(problem, named))[1] == [Tour([1, 2, 3], 1)]
     with pytest.raises(InputError, match="each route needs its type of vehicle, one of 'van'"):
         evaluate(problem, [["a", "b", "c"]])
     with pytest.raises(InputError, match="the fleet has no type 'bus'"):

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 from itertools import compress
 from operator import truediv
 
@@ -74,6 +75,7 @@ def read_customers(
         raise source.error("--depot-at needs coordinates for the customers too, and there are none")
     else:
         points = None
+    names = {c.heading: c.cells for c in table.free_columns if may_name_rows(c)}
     sites = Sites(
         name=source.path.stem,
         depot=depot.id,
@@ -85,7 +87,7 @@ def read_customers(
         depots=[in_row(table, written, stated, row).id for row in further],
         parameters=parameters,
         file_order=np.argsort([-1 if row is None else row for row in places]).tolist(),
-        other_ids=_other_ids(table, [*customers, *further], depot.row),
+        other_ids=partial(_other_ids, names, [*customers, *further], depot.row),
         has_invented_ids=are_invented(table),
     )
     _summarise(table, sites, (*axes, "demand", *rules.roles(table)))
@@ -93,7 +95,7 @@ def read_customers(
         return sites
     order = np.argsort([all_lines.get(str(id_), 0) for id_ in (*sites.places, *dropped)]).tolist()
     whole = replace(sites, depots=[*sites.depots, *dropped], file_order=order, coordinates=None)
-    return replace(sites, unfiltered=replace(whole, other_ids={}))
+    return replace(sites, unfiltered=replace(whole, other_ids=dict))
 
 
 def _ids(table: Table, has_matrix: bool) -> list[str]:
@@ -136,20 +138,23 @@ def _stated(table: Table) -> list[Fraction | None]:
 
 def _on_idle_kinds(table: Table, customers: list[int], stated: list[Fraction | None]) -> None:
     """Where no row of a kind orders anything, they are likely stations or tips."""
+    empty = [row for row in customers if not stated[row]]
     for column in (column for column in table.columns if fit("type", column.words)):
-        kinds = {column.cells[row].strip() for row in customers if not stated[row]}
+        kinds = {column.cells[row].strip() for row in empty}
         ordering = kinds and {column.cells[row].strip() for row in customers if stated[row]}
         if ordering and (idle := kinds - ordering - other_kinds(column) - column.depot_cells()):
             on_other_kinds(table, column, idle, "which order nothing but are visited all the same")
 
 
-def _other_ids(table: Table, customers: list[int], depot: int | None) -> dict[str, list[str]]:
+def _other_ids(
+    names: dict[str, list[str]], customers: list[int], depot: int | None
+) -> dict[str, list[str]]:
     others = {}
-    for column in filter(may_name_rows, table.free_columns):
-        own = "" if depot is None else tidy(column.cells[depot])
-        ids = [own or DEPOT_ID, *all_tidy(list(map(column.cells.__getitem__, customers)))]
+    for heading, cells in names.items():
+        own = "" if depot is None else tidy(cells[depot])
+        ids = [own or DEPOT_ID, *all_tidy(list(map(cells.__getitem__, customers)))]
         if all(ids) and len(set(ids)) == len(ids):
-            others[column.heading] = ids
+            others[heading] = ids
     return others
 
 

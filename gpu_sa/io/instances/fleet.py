@@ -39,15 +39,15 @@ _LEAST_COUNT = {"count": 0, "max_stops": 1}
 class FleetTable(NamedTuple):
     """`start` and `end` are as the table writes them.
 
-    `aliases` has each vehicle that is the only one of its type, by that type, and `lengths` the
-    unit of length that a column is in, by role.
+    `as_types` has each row's type and count as written, even if it is read as one vehicle.
+    `lengths` has the unit of length that a column is in, by role.
     """
 
     source: Source
     lines: list[int]
     vehicles: list[Vehicle]
     unit: LoadUnit | None
-    aliases: dict[str, str]
+    as_types: list[dict[str, Any]]
     lengths: dict[str, str | None]
 
     @property
@@ -96,9 +96,9 @@ def read_fleet(source: Source, clues: Clues, loads: Collection[str]) -> FleetTab
     _report(table, vehicles)
     headings = {role: table.cast[role].heading for role in _BY_LENGTH if role in table}
     lengths = {role: table.choices.unit(role) or length_unit(headings[role]) for role in headings}
-    types = _type_names(table)
-    aliases = {t: str(v.type) for t, v in zip(types, vehicles, strict=True) if types.count(t) == 1}
-    return FleetTable(source, table.lines, vehicles, unit, aliases, lengths)
+    counts = fields["count"] if "count" in table else [None] * len(vehicles)
+    as_types = [{"type": t, "count": n} for t, n in zip(_type_names(table), counts, strict=True)]
+    return FleetTable(source, table.lines, vehicles, unit, as_types, lengths)
 
 
 def _convert_capacities(table: Table, capacities: list[Any]) -> LoadUnit | None:

@@ -1,34 +1,39 @@
 """Other files may name the places by their ids, or by any column that tells them apart."""
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TypeAlias
 
 from gpu_sa.io.instances.nodes import Nodes
 from gpu_sa.io.tables.choices import ROW_NUMBERS, column_option
 from gpu_sa.model.errors import InputError
 from gpu_sa.model.messages import some
 
+OtherIds: TypeAlias = Callable[[], dict[str, list[str]]]  # Worked out only if they are needed
 NO_IDS = (
     f"the customers have no ids. Name their column with {column_option('id')} or, if "
     f"their row numbers are meant, give {column_option('id', ROW_NUMBERS)}"
 )
 
 
+@dataclass
 class Keys:
     """`nodes` go by the ids, and `namings` also by each of the `others`, by heading.
 
     Row numbers that we invented name nobody. `left_out` are the names of rows that `where` drops.
     """
 
-    def __init__(
-        self,
-        nodes: Nodes,
-        others: Mapping[str, Sequence[str]] | None = None,
-        are_invented: bool = False,
-        left_out: Collection[str] = (),
-    ) -> None:
-        self.nodes, self.others, self.left_out, end = nodes, others or {}, left_out, len(nodes.ids)
-        self.namings = {} if are_invented else {"": nodes}
-        self.namings |= {h: Nodes(ids[0], ids[1:end], ids[end:]) for h, ids in self.others.items()}
+    nodes: Nodes
+    others: OtherIds = dict
+    are_invented: bool = False
+    left_out: Collection[str] = ()
+
+    @cached_property
+    def namings(self) -> dict[str, Nodes]:
+        end = len(self.nodes.ids)
+        others = {h: Nodes(ids[0], ids[1:end], ids[end:]) for h, ids in self.others().items()}
+        return others if self.are_invented else {"": self.nodes} | others
 
     def knows(self, cell: str) -> bool:
         return any(nodes.knows(cell) for nodes in self.namings.values())

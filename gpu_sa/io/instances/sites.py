@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any
 
-from gpu_sa.io.instances.keys import Keys
+from gpu_sa.io.instances.keys import Keys, OtherIds
 from gpu_sa.io.instances.nodes import Nodes
 from gpu_sa.model.distances import Floats, Metric, Rounding
 from gpu_sa.model.parameters import Parameters
@@ -36,7 +36,7 @@ class Sites:
     file_order: list[int]
     depots: list[Id] = field(default_factory=list)
     roster: list[int] = field(default_factory=list)
-    other_ids: Mapping[str, list[str]] = field(default_factory=dict)
+    other_ids: OtherIds = dict
     has_invented_ids: bool = False
     unfiltered: "Sites | None" = None
 

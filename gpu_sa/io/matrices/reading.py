@@ -68,7 +68,7 @@ def _as_given(
         f"row {id_}" if sites.has_invented_ids and id_ != DEPOT_ID else id_ for id_ in sites.places
     ]
     own = Labels(source, ids, sites.file_order)
-    others = [Labels(source, ids, own.order) for ids in sites.other_ids.values()]
+    others = [Labels(source, ids, own.order) for ids in sites.other_ids().values()]
     if not source.is_workbook and _JSON.match(source.raw_text):
         return read_service_matrix(own, sites, choices, measure), own
 

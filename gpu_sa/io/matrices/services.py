@@ -41,6 +41,8 @@ def read_service_matrix(
     rows = rows or labels.order
     if columns is None and sources is not None and targets is not None:
         columns = [rows[place] for place in _matched(sources, targets)]
+    if columns not in (None, labels.order):
+        choices.revised.add("distance" if measure is DISTANCE else "rules")
     matrix = np.empty_like(given)
     matrix[np.ix_(rows, columns or rows)] = given
     _check_legs(labels, matrix, measure, _OSRM_SLACK if "code" in document else 0)

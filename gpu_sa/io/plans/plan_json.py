@@ -1,15 +1,15 @@
 """Our JSON plan. Within a format version, keys are only ever added."""
 
 import json
+from collections import Counter
 from dataclasses import asdict
 from fractions import Fraction
 from typing import Any
 
 from gpu_sa.io.files.source import Source
-from gpu_sa.io.instances.nodes import Nodes
+from gpu_sa.io.plans.plan_types import next_vehicle
 from gpu_sa.io.settings import plan_keys, vehicle_names
 from gpu_sa.model.check import warnings_of
-from gpu_sa.model.errors import InputError
 from gpu_sa.model.messages import quoted
 from gpu_sa.model.plan import Plan, Result, Route, driven_by
 from gpu_sa.model.problem import Id, Problem
@@ -79,7 +79,14 @@ def read_json_plan(source: Source, problem: Problem) -> list[list[Id]]:
         source.warn("it names each route's vehicle, which counts only with --fleet")
     given = [_stops(source, route, number) for number, route in enumerate(routes, 1)]
     nodes = plan_keys(problem).settle(str(stop) for stops in given for stop in stops)
-    return [_route(source, problem, nodes, route, n) for n, route in enumerate(routes, 1)]
+    names, driven, plan = vehicle_names(problem), Counter[int](), list[list[Id]]()
+    for number, (route, stops) in enumerate(zip(routes, given, strict=True), 1):
+        ids = [problem.places[node] if (node := nodes.find(str(s))) else s for s in stops]
+        if (name := route.get("vehicle")) is not None and str(name) in names:
+            name = problem.types[next_vehicle(source, names[str(name)], driven)].name
+        with source.at(subject=f"route {number}"):
+            plan.append(driven_by(problem, name, ids))
+    return plan
 
 
 def route_document(route: Route) -> dict[str, Any]:
@@ -139,14 +146,3 @@ def _stops(source: Source, route: object, number: int) -> list[Id]:
         if type(stop) not in (int, str):
             raise source.error(f"route {number}: {quoted(stop)} is neither text nor a whole number")
     return stops
-
-
-def _route(source: Source, problem: Problem, nodes: Nodes, route: Any, number: int) -> list[Id]:
-    ids = [problem.places[node] if (node := nodes.find(str(s))) else s for s in route["stops"]]
-    name = route.get("vehicle")
-    if problem.fleet and (kind := vehicle_names(problem).get(str(name))) is not None:
-        name = problem.types[kind].name
-    try:
-        return driven_by(problem, name, ids)
-    except InputError as error:
-        raise source.error(f"route {number}: {error}") from None

@@ -1,6 +1,7 @@
 """Reading a plan from a table: our own CSV, or a dispatcher's."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import groupby, pairwise
@@ -10,7 +11,7 @@ from gpu_sa.io.files.source import Source
 from gpu_sa.io.instances.nodes import Nodes, loose, tidy
 from gpu_sa.io.plans.layouts import GROUPS, PLAN_ROLES, plan_grid
 from gpu_sa.io.plans.plan_csv import DEPOT_HEADINGS, own_headings
-from gpu_sa.io.plans.plan_types import UNSERVED, types_by_row
+from gpu_sa.io.plans.plan_types import UNSERVED, next_vehicle, types_by_row
 from gpu_sa.io.settings import plan_keys
 from gpu_sa.io.tables.casting import Clues
 from gpu_sa.io.tables.choices import column_option
@@ -40,14 +41,14 @@ def has_plan_header(source: Source) -> bool:
 
 
 def read_table_plan(source: Source, problem: Problem, clues: Clues) -> list[list[Id]]:
-    nodes = plan_keys(problem).settle(_words(source))
-    clues = replace(clues.of("plan"), knows=lambda cell: nodes.knows(unguarded(cell)))
+    keys = plan_keys(problem)
+    clues = replace(clues.of("plan"), knows=lambda cell: keys.knows(unguarded(cell)))
     table = Table(
         source,
         ("id",),
         PLAN_ROLES,
         clues=clues,
-        grid=plan_grid(source, nodes, clues.choices),
+        grid=plan_grid(source, keys.settle(_words(source)), clues.choices),
         reserved={n: [n] for n in DEPOT_HEADINGS},
         keep_all=len(problem.types) > 1,
     )
@@ -58,8 +59,8 @@ def read_table_plan(source: Source, problem: Problem, clues: Clues) -> list[list
     table.report_columns(*used, expected=(*own_headings(problem), column))
     if problem.fleet is None and "vehicle" in table and table.reserved:  # One of ours, then.
         source.warn("it names each route's vehicle, which counts only with --fleet")
-    nodes = plan_keys(problem).settle(map(unguarded, table["id"]), table.cast["id"].heading)
-    routes: list[list[Id]] = []
+    nodes = keys.settle(map(unguarded, table["id"]), table.cast["id"].heading)
+    routes, driven = list[list[Id]](), Counter[int]()
     for name, stops in _stops_by_route(table, grouping).items():
         if name.partition(" / ")[0].casefold() == UNSERVED:
             continue
@@ -71,12 +72,12 @@ def read_table_plan(source: Source, problem: Problem, clues: Clues) -> list[list
                 f"route {quoted(name)} returns to the depot on its way, and counts as {len(trips)} "
                 "routes"
             )
-        kind = _type_of(source, stops, types)
-        routes += trips if kind is None else [Tour(trip, kind) for trip in trips]
+        kinds = _type_of(source, stops, types)
+        routes += (Tour(t, next_vehicle(source, kinds, driven)) if kinds else t for t in trips)
     return routes
 
 
-def _type_of(source: Source, stops: list[_Stop], types: dict[int, int]) -> int | None:
+def _type_of(source: Source, stops: list[_Stop], types: dict[int, list[int]]) -> list[int] | None:
     """People name a route's vehicle on its first row only."""
     typed = [stop for stop in stops if stop.row in types]
     for other in (stop for stop in typed if types[stop.row] != types[typed[0].row]):

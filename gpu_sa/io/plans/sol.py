@@ -64,6 +64,9 @@ def looks_like_sol(source: Source) -> bool:
 
 def read_sol(source: Source, problem: Problem) -> list[list[Id]]:
     roster = roster_of(problem) if len(problem.types) > 1 else []
+    if 0 < len(roster) < len(_ROUTE.findall(source.text)) == len(problem.types) * len(problem.ids):
+        # The second release took a row for any number of vehicles, and wrote a line for each.
+        roster = [kind for kind in range(len(problem.types)) for _ in problem.ids]
     numbers, routes = stop_numbers(problem), list[list[int]]()
     depots = {numbers[node] for node in depot_nodes(problem)}
     for line, text in enumerate(source.text.split("\n"), 1):

@@ -47,13 +47,15 @@ class ColumnChoices:
     """Each choice holds for any table that has its heading. An empty heading says "none".
 
     `units` has those that were read in, whether chosen or found, by keys such as `fleet.window`.
+    `revised` has what the second release may have misread: a route's "distance" or "load", or the
+    "rules".
     """
 
     def __init__(self, column: _Given = None, where: _Given = None, unit: _Given = None) -> None:
         given = {"column": column, "where": where, "unit": unit}
         self._all = list(dict.fromkeys(chain(*map(_parsed, given, given.values()))))
         self._met = {c for c in self._all if c.option == "column" and c.value in ("", ROW_NUMBERS)}
-        self.table, self.units = "", dict[str, str]()
+        self.table, self.units, self.revised = "", dict[str, str](), set[str]()
 
     def __iter__(self) -> Iterator[str]:
         return iter(self.typed("column"))

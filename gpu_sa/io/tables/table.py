@@ -30,6 +30,7 @@ _AMOUNTS = (
     *(name for name, role in RULE_ROLES.items() if role.numeric),
 )
 _KINDS = ("type", "vehicle_type")
+_NEWLY_INFERRED = {"earliest", "latest", "fixed_cost", "count"}  # From more headings now
 _MOST_SHARED = 30_000
 _FIRST_WATCHED_ROWS = 25_000
 _CLOCK = re.compile(r"(?i) *(\d\d?(:\d\d){1,2}( ?[ap]m)?( ?- ?)?){1,2} *")
@@ -237,7 +238,13 @@ class Table:
                 f"hidden rows are read like the others: {counted(len(hidden), 'row')}, from line "
                 f"{hidden[0]} on"
             )
-        if "demand" in self and self.cast["demand"].place in sheet.merged_places:
+        merged = {role for role, column in self.cast.items() if column.place in sheet.merged_places}
+        inferred = {role for role, column in self.cast.items() if column.heading.lower() != role}
+        if merged or inferred & _NEWLY_INFERRED - self.named:
+            self.choices.revised.add("rules")
+        if merged - RULE_ROLES.keys():
+            self.choices.revised.add("load")
+        if "demand" in merged:
             self.source.warn("a demand in merged cells counts for each of its rows")
 
     def _places_of(self, reserved: Mapping[str, Sequence[str]]) -> dict[str, int]:

@@ -1,18 +1,22 @@
 """A TOML file of options, under the names that they have on the command line or in Python."""
 
+import logging
 import os
 import re
-import tomllib
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import contextmanager
-from difflib import get_close_matches
-from typing import Any, Literal, TypeAlias
+from functools import wraps
+from pathlib import Path
+from typing import Any, Literal, ParamSpec, Protocol, TypeAlias, TypeVar
 
-from gpu_sa.io.files.source import FilePath, Source
 from gpu_sa.model.arguments import as_pairs
 from gpu_sa.model.errors import InputError
 from gpu_sa.model.messages import quoted
 
+_log = logging.getLogger(__name__)
+
+_P = ParamSpec("_P")
+_T = TypeVar("_T")
 Shape: TypeAlias = Literal["flag", "value", "file", "values", "files"]
 _EXPECTED = {
     "flag": "true or false",
@@ -21,22 +25,78 @@ _EXPECTED = {
     "values": "a text or a list of texts",
     "files": "a path or a list of paths",
 }
+_PAIRS = ("column", "where", "unit", "limit")
 _TYPES: dict[str, list[type]] = {"flag": [bool], "value": [str, int, float]}
+# The keys that `read` leaves to the commands. It must know them, to tell them from mistyped ones.
+COMMAND_KEYS = {
+    *("backend", "chains", "iterations", "time_limit", "cooperate", "seed", "threads", "cluster"),
+    *("initial", "checkpoint", "prove", "top", "json", "output", "save", "plan", "actual"),
+    *("over", "values", "confirm", "ahead", "plans", "instances", "runs", "clear"),
+}
+
+
+class TextFile(Protocol):
+    path: Path
+
+    @property
+    def text(self) -> str: ...
+
+    def error(self, cause: object, line: int | None = None) -> InputError: ...
+
+
+def configurable(
+    open_file: Callable[[Any], TextFile],
+) -> Callable[[Callable[_P, _T]], Callable[_P, _T]]:
+    """Lets `read` take the keywords that it is not given from the file in its keyword `config`."""
+
+    def decorate(read: Callable[..., _T]) -> Callable[..., _T]:
+        @wraps(read)
+        def configured(*paths: Any, **keywords: Any) -> _T:
+            if (path := keywords.get("config")) is None:
+                return read(*paths, **keywords)
+            config = Config(open_file(path), _shapes_of(read), skipped=COMMAND_KEYS)
+            options = config.below(keywords)
+            instance = options.pop("instance", None)
+            if not paths and keywords.get("path") is None:
+                keywords["path"] = instance
+            with config.blamed_for(options):
+                return read(*paths, **keywords | options)
+
+        return configured
+
+    return decorate
+
+
+def _shapes_of(read: Callable[..., Any]) -> dict[str, Shape]:
+    """Going by its annotations."""
+    shapes: dict[str, Shape] = {"instance": "file"}
+    for name, kind in read.__annotations__.items():
+        if name not in ("path", "config", "return"):
+            shapes[name] = (
+                "file" if "PathLike" in str(kind) else "flag" if kind is bool else "value"
+            )
+    return shapes | dict.fromkeys(_PAIRS, "values")
 
 
 class Config:
-    """`shapes` has the keys that may stand in it. `options` have `_` for `-`, and usable paths."""
+    """It may have the keys in `shapes` and `skipped`. `options` have `_` and usable paths."""
 
-    def __init__(self, path: FilePath, shapes: Mapping[str, Shape]) -> None:
-        self._source, self.options = Source(path), dict[str, Any]()
-        text = self._source.text
+    def __init__(
+        self, source: TextFile, shapes: Mapping[str, Shape], skipped: Collection[str] = ()
+    ) -> None:
+        import tomllib  # Few problems are read with one.
+        from difflib import get_close_matches
+
+        self._source, self.options, text = source, dict[str, Any](), source.text
         try:
             document = tomllib.loads(text)
         except (ValueError, RecursionError) as error:
             raise self._source.error(f"this is not valid TOML: {error}") from None
-        for key, value in document.items():
+        if others := [key for key in document if key.replace("-", "_") in skipped]:
+            _log.info("%s: read skips what only commands take: %s.", source, ", ".join(others))
+        for key, value in ((key, value) for key, value in document.items() if key not in others):
             if (name := key.replace("-", "_")) not in shapes or name in self.options:
-                similar = get_close_matches(name, shapes.keys() - {name}, 1)
+                similar = get_close_matches(name, {*shapes, *skipped} - {name}, 1)
                 hint = f". Did you mean {similar[0].replace('_', '-')!r}?" if similar else ""
                 cause = "stands twice" if name in shapes else f"is no option here{hint}"
                 raise self.error(key, f"the key {quoted(key)} {cause}")
@@ -45,7 +105,9 @@ class Config:
     def below(self, given: Mapping[str, Any]) -> dict[str, Any]:
         """The options that `given` leaves. Pairs such as `demand=Boxes` give way one by one."""
         options = {name: value for name, value in self.options.items() if name not in given}
-        for name in given.keys() & self.options.keys() & {"column", "where", "unit", "limit"}:
+        for name in given.keys() & self.options.keys() & set(_PAIRS):
+            if given[name] is None:
+                continue
             typed = _as_list(given[name])
             keys = {str(pair).partition("=")[0].strip() for pair in typed} - {"unused"}
             kept = (pair for pair in self.options[name] if pair.partition("=")[0] not in keys)
