@@ -141,8 +141,9 @@ def read(
     check_flag(strict, "strict")
     selection = Selection.checked(missing, weekday, recent)
     spare = share(DEFAULT_HEADROOM if headroom is None else headroom, "headroom")
-    if history is None:
-        _refuse_history_options(selection, headroom)
+    of_history = [*selection.options, *["--headroom"] * (headroom is not None)]
+    if history is None and of_history:
+        raise InputError(f"{of_history[0]} has no effect without --history")
     if roads is None and profile is not None:
         raise InputError("--profile has no effect without --roads")
     if roads is not None and matrix is not None:
@@ -251,11 +252,6 @@ def _convert_lengths(
         speed = "speed" in parameters and positive(parameters["speed"], "speed")
         if speed and (named or (unit == "m" and speed < _FASTEST_KMH)):
             parameters["speed"] = speed / KM_IN[unit]
-
-
-def _refuse_history_options(selection: Selection, headroom: Number | None) -> None:
-    for option in (*selection.options, *["--headroom"] * (headroom is not None)):
-        raise InputError(f"{option} has no effect without --history")
 
 
 def _rule_options(

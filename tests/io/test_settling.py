@@ -107,6 +107,7 @@ def test_invented_numbers_are_matched_only_if_the_user_means_them(load, table):
         ("vehicle,capacity|MH12AB1234,9|V102,9", "MH12AB1234,V102", 1),
         ("fleet_no,type,capacity|101,van,9|102,lorry,9", "101,102", 1),
         ("vehicle_id,type,capacity,available|V1,van,9,1|V2,lorry,9,1", "V1,V2", 1),
+        ("Bus,capacity|Bus 12,9|Bus 14,20", "Bus 12,Bus 14", 1),
         ("capacity|9|9", "type 1,type 2", 1),
         ("vehicle_id,type,count,capacity|V1,van,3,9|V2,van,3,9", "V1,V2", 3),
         ("type_id,capacity|1,9|2,20", "1,2", None),

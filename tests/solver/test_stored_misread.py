@@ -51,7 +51,7 @@ def test_the_checkpoint_carries_on_under_todays_reading(read, case):
     (warning,) = (each for each in warnings_of(result) if "earlier release" in each)
     assert ("repaired" in warning) == (case in FORBIDDEN)
     assert fingerprint(problem) in CHECKPOINT.read_text()
-    kept = [path.read_text() for path in Path().glob("*.old")]
+    kept = [path.read_text() for path in Path().glob("*.before-upgrade")]
     assert kept == [stored] * (case in UNPROVEN)
 
 

@@ -114,15 +114,11 @@ def _check_degrees(table: Table, points: Floats) -> None:
             lat, lon = (table.cast[role].heading for role in _SPHERE)
             cause += f". For a flat grid, give {column_option('x', lon)} {column_option('y', lat)}"
         raise table.source.error(cause, table.lines[row])
-    away = np.abs((points - _middle(points) + 180) % 360 - 180).max(axis=1)
-    if len(far := np.flatnonzero(away > max(_REGION_DEGREES, 20 * _middle(away)))):
+    half = (len(points) - 1) // 2  # The first call of `np.median` would add a fifth to the time.
+    away = np.abs((points - np.sort(points, axis=0)[half] + 180) % 360 - 180).max(axis=1)
+    if len(far := np.flatnonzero(away > max(_REGION_DEGREES, 20 * np.sort(away)[half]))):
         cause = "this place is very far from the others. Are its degrees swapped, or missing?"
         table.source.warn(cause, table.lines[far[0]])
-
-
-def _middle(values: Floats) -> Floats:
-    """Nearly `np.median`, whose first call takes as long as reading thousands of rows."""
-    return np.asarray(np.sort(values, axis=0)[(len(values) - 1) // 2])
 
 
 def _pairs(table: Table) -> tuple[Floats, bool]:

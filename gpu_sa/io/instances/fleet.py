@@ -32,6 +32,7 @@ _BY_LENGTH = ("max_length", "distance_cost")
 # Van 2, Truck B or a plate, but not Sprinter 316 or Type 2
 _NUMBERED = re.compile(r"(?!(?i:typ|cla|cat))(\D*(0*\d\d?| [A-Z])|[A-Z][\w-]*\d\d[A-Z]*)")
 _IDS = ({"key"}, {"driver"}, {"driver", "key"})  # What a heading means, besides "vehicle"
+_COUNTERS = ({"number"}, {"index"})
 _OPEN = {NO_END, "open", "offen", "keins", "keine", "aucun", "ouvert", "ninguno", "abierta"}
 _LEAST_COUNT = {"count": 0, "max_stops": 1}
 
@@ -184,12 +185,12 @@ def _guessed_vehicles(table: Table) -> dict[str, Column]:
     columns = filter(_is_distinct, [*([kind] if kind else []), *table.free_columns])
     for column in sorted(columns, key=lambda column: "driver" in column.words.meanings):
         words = set(column.words.meanings) - {"name"}
-        is_id = words - {UNKNOWN_WORD, "number", "vehicle"} in _IDS or words == {
-            "vehicle",
-            "number",
-        }
-        if is_id or (words in ({"number"}, {"index"}) and not has_types):
+        is_number = words == {"vehicle", "number"} or (words in _COUNTERS and not has_types)
+        if is_number or words - {UNKNOWN_WORD, "number", "vehicle"} in _IDS:
             return {"vehicle": column}
+    if kind is None:  # Its heading may be a word that we do not know, such as `Bus`.
+        kind = next((c for c in table.free_columns if _is_distinct(c) and not c.has_numbers), None)
+        has_types = True
     if kind is None or "count" in table or (has_types and "kind" in kind.words.meanings):
         return {}
     is_one = not has_types or all(map(_NUMBERED.fullmatch, kind.cells))

@@ -20,6 +20,7 @@ from gpu_sa.io.plans.plan_json import json_text, plan_document, problem_settings
 from gpu_sa.io.settings import Sources, plan_keys
 from gpu_sa.model.check import check_plan
 from gpu_sa.model.demand import Demand, days_of, ends
+from gpu_sa.model.distances import NO_ROAD
 from gpu_sa.model.errors import InputError
 from gpu_sa.model.plan import Plan, known_nodes
 from gpu_sa.model.problem import Problem
@@ -94,7 +95,7 @@ def read_checkpoint(path: FilePath, problem: Problem, digest: str) -> Saved:
         faults += faults and ", so its plan is repaired"
         source.warn(f"it is from an earlier release, which read these files otherwise{faults}")
     if not is_same:  # There is no proof that it is this problem's, so it must not be lost.
-        write_atomically(f"{source.path}.old", source.text)
+        write_atomically(f"{source.path}.before-upgrade", source.text)
     return Saved(nodes, progress)
 
 
@@ -129,18 +130,18 @@ def _has_same_files(source: Source, document: dict[str, Any], problem: Problem) 
     files = (file_and_sheet(path)[0] for path in noted.files)
     changed = max((file.stat().st_mtime for file in files if file.exists()), default=math.inf)
     revised = noted.revised if changed <= os.path.getmtime(source.path) else set()
-    if "history_rule" not in theirs and (
-        theirs.get("history") or any(map(days_of, problem.demands))
-    ):
-        revised = {"load"}  # The first release knew no days.
+    has_history = theirs.get("history") or any(map(days_of, problem.demands))
+    if has_history and "history_rule" not in theirs:  # The first release knew no days.
+        revised = {"load"}
     others = theirs.keys() & ours.keys() - {*_FILES, *(() if ours["history"] else ["headroom"])}
     if not revised or any(theirs[name] != ours[name] for name in others):
         return False
     try:
         routes = check_plan(problem, known_nodes(problem, read_json_plan(source, problem))).routes
+        figures = _FIGURES - revised if document["cost"] < NO_ROAD else ()
         return all(
             len(stored["stops"]) == len(route.stops)
-            and all(np.allclose(stored[k], vars(route)[k], 1e-9) for k in _FIGURES - revised)
+            and all(np.allclose(stored[k], vars(route)[k], 1e-9) for k in figures)
             for stored, route in zip(document["routes"], routes, strict=True)
         )
     except (ValueError, LookupError, TypeError):

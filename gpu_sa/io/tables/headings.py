@@ -19,7 +19,7 @@ _RULE = re.compile(
     r"window|\btw|earliest|latest|\bready|\bdue|deadline|\bopen|\bclos|\btime|time\b|duration"
     r"|service|pick ?up|backhaul|collect|\breturn|priorit|skill|vehicle|capacit|release|\bhours"
     r"|fenster|fruhest|spatest|offnung|dauer|creneau|fenetre|horaire|duree|ventana|horario|servicio"
-    r"|delivery da|liefer(dat|tag|termin)|(date|jour) de livraison|(fecha|dia) de entrega"
+    r"|unload|delivery da|liefer(dat|tag|termin)|(date|jour) de livraison|(fecha|dia) de entrega"
 )
 
 

@@ -9,6 +9,7 @@ from gpu_sa.io.tables.columns import Column
 from gpu_sa.io.tables.headings import plain
 from gpu_sa.io.tables.roles import MEASURES
 from gpu_sa.io.tables.times import looks_like_time
+from gpu_sa.io.tables.units import length_unit
 from gpu_sa.model.messages import counted, some
 
 if TYPE_CHECKING:
@@ -19,7 +20,10 @@ _OF_WINDOWS = {"early", "late", "window", "paperwork"}
 _LOADS = {*MEASURES, "packs", "load", "stock"}
 _NO_LOADS = {"time", "distance", "each", "money", "fuel"}
 _PICKUP = r"p|pick.?ups?|collect(ion|e)?|returns?|backhaul|abholung|retoure?|recogida"
-_VOID = r"cancell?ed|storniert|annulee?|(in.|under.)?(maintenance|repair)|inactive|unavailable"
+_VOID = (
+    r"cancell?ed|storniert|annulee?|(in.|under.)?(maintenance|repair)|inactive|unavailable"
+    r"|out.of.(service|order)|off.road|broken|defekt|hors.service|fuera.de.servicio"
+)
 
 
 def on_unenforced(table: "Table", columns: Sequence[Column], words: str) -> None:
@@ -39,7 +43,11 @@ def _remedy(table: "Table", column: Column) -> str | None:
     if column.has_times_of_day or (meanings & _OF_WINDOWS and column.mostly(looks_like_time)):
         roles = ["earliest", "latest"]
     elif "money" in meanings and meanings.isdisjoint({"time", "litres", "kg", "stop"}):
-        roles = ["distance_cost" if "distance" in meanings else "fixed_cost"]
+        roles = [
+            "distance_cost"
+            if "distance" in meanings or length_unit(column.heading)
+            else "fixed_cost"
+        ]
     elif "speed" in meanings:
         return "For one speed for all, give --speed"
     elif "capacity" in table.roles and meanings & _LOADS and not meanings & _NO_LOADS:
@@ -53,7 +61,7 @@ def other_kinds(column: Column, of_vehicles: bool = False) -> set[str]:
     """Its values that set rows apart from a day's deliveries, or from the vehicles in service."""
     if not 1 < len(kinds := set(column.sample) - {""}) <= _MOST_KINDS:
         return set()
-    words = _VOID + "|no|false" * (column.words.meanings == ("available",))
+    words = _VOID + "|no?|false|nein|non" * (column.words.meanings == ("available",))
     if not of_vehicles and (max(map(len, kinds)) > 1 or kinds == {"P", "D"}):
         words += f"|{_PICKUP}"
     return {kind for kind in kinds if re.fullmatch(rf"({words})([ _-]\w+)?", plain(kind))}
