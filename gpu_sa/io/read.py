@@ -152,14 +152,11 @@ def read(
     depot_options = DepotOptions.checked(depot, depot_at)
     choices = column if isinstance(column, ColumnChoices) else ColumnChoices(column, where, unit)
     clues = Clues(choices, None if capacity is None else positive(capacity, "capacity"))
-    clues = replace(clues, has_other_demands=history is not None or demands is not None)
 
     rules = _rule_options(asked, clues, time_windows, optional)
-    clues = replace(
-        clues,
-        capacity=_largest_capacity(capacity, rules.fleet and rules.fleet.vehicles),
-        unit=rules.fleet and rules.fleet.unit,
-    )
+    largest = _largest_capacity(capacity, rules.fleet and rules.fleet.vehicles)
+    clues = Clues(choices, largest, unit=rules.fleet and rules.fleet.unit)
+    clues = replace(clues, has_other_demands=history is not None or demands is not None)
     with journal.entry("customers", path):
         source, own = Source(path), clues.of("customers")
         sites = read_sites(source, own, depot_options, rules, matrix is not None, round)

@@ -10,7 +10,8 @@ import numpy as np
 
 from gpu_sa.io.files.source import Source
 from gpu_sa.io.instances import coordinates, rule_columns
-from gpu_sa.io.instances.depot import DepotOptions, are_invented, find_depots, in_row, kept_rows
+from gpu_sa.io.instances import depot as depots
+from gpu_sa.io.instances.depot import DepotOptions
 from gpu_sa.io.instances.nodes import DEPOT_ID, all_tidy, tidy
 from gpu_sa.io.instances.rule_columns import RuleOptions
 from gpu_sa.io.instances.sites import Sites, with_depots
@@ -38,10 +39,11 @@ def read_customers(
     written = _ids(table, has_matrix)
     all_lines = dict(zip(written, table.lines, strict=True)) if table.filters else {}
     if table.filters:
-        table.keep_rows(kept := kept_rows(table, written, options, rules.fleet))
+        table.keep_rows(kept := depots.kept_rows(table, written, options, rules.fleet))
         written = list(compress(written, kept))
     axes, stated = coordinates.axes_of(table, needed=not has_matrix), _stated(table)
-    depot, named = find_depots(table, written, stated, options, rules.fleet, has_matrix)
+    named = depots.rows_of_fleet(table, written, rules.fleet, options) if rules.fleet else {}
+    depot = depots.find_depot(table, written, stated, options, rules.fleet, named, has_matrix)
     further = list(dict.fromkeys(r for r in named.values() if r is not None and r != depot.row))
     others = {depot.row, *depot.others, *further}
     customers = [row for row in range(len(written)) if row not in others]
@@ -55,10 +57,7 @@ def read_customers(
             table.numerals.amount(cell, "the demand", table.lines[row])  # It is refused.
     parameters = rule_columns.read_rules(table, rules, places, customers)
     if rules.fleet:
-        ids = {
-            name: depot.id if row in (None, depot.row) else written[row or 0]
-            for name, row in named.items()
-        }
+        ids = {n: depot.id if r is None or r == depot.row else written[r] for n, r in named.items()}
         parameters["fleet"] = with_depots(rules.fleet.vehicles, ids)
     idle = rule_columns.report_idle(table, rules)
     used = ("id", "demand", *axes, *depot.roles, "type", *rules.roles(table))
@@ -84,11 +83,11 @@ def read_customers(
         lines=[table.lines[row] for row in customers],
         coordinates=points,
         metric="great-circle" if is_spherical else "euclidean",
-        depots=[in_row(table, written, stated, row).id for row in further],
+        depots=[depots.in_row(table, written, stated, row).id for row in further],
         parameters=parameters,
         file_order=np.argsort([-1 if row is None else row for row in places]).tolist(),
         other_ids=partial(_other_ids, names, [*customers, *further], depot.row),
-        has_invented_ids=are_invented(table),
+        has_invented_ids=depots.are_invented(table),
     )
     _summarise(table, sites, (*axes, "demand", *rules.roles(table)))
     if not (dropped := sorted(all_lines.keys() - {"", *written})):

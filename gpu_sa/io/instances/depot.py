@@ -35,9 +35,8 @@ class DepotOptions(NamedTuple):
     def checked(cls, id_: Id | None, at: Sequence[Number] | str | None) -> "DepotOptions":
         if id_ is not None and at is not None:
             raise InputError("give --depot for a depot that has a row, or else --depot-at")
-        return cls(
-            None if id_ is None else str(checked_id(id_)), None if at is None else _point(at)
-        )
+        name = None if id_ is None else str(checked_id(id_))
+        return cls(name, None if at is None else _point(at))
 
 
 class Depot(NamedTuple):
@@ -50,39 +49,27 @@ class Depot(NamedTuple):
     roles: Sequence[str] = ()
 
 
-def find_depots(
+def find_depot(
     table: Table,
     ids: list[str],
     stated: Stated,
     options: DepotOptions,
     fleet: FleetTable | None,
-    has_matrix: bool,
-) -> tuple[Depot, dict[str, int | None]]:
-    """The first depot, and the rows of those that the fleet names."""
-    named = {} if fleet is None else _rows_of_fleet(table, ids, fleet, options)
-    rows = [row for row in named.values() if row is not None]
-    names_all = fleet and len(rows) == len(named) and all(v.start for v in fleet.vehicles)
-    if names_all and options == (None, None):
-        options = DepotOptions(ids[rows[0]], None)
-    return _first(table, ids, stated, options, rows, has_matrix), named
-
-
-def _first(
-    table: Table,
-    ids: list[str],
-    stated: Stated,
-    options: DepotOptions,
-    further: Collection[int],
+    named: dict[str, int | None],
     has_matrix: bool,
 ) -> Depot:
-    """`further` are rows that are depots in any case."""
+    """The first depot. The rows that the fleet has `named` are depots in any case."""
+    further = [row for row in named.values() if row is not None]
+    names_all = fleet and len(further) == len(named) and all(v.start for v in fleet.vehicles)
+    if names_all and options == (None, None):
+        options = DepotOptions(ids[further[0]], None)
     called, typed = _marked(table, ids)
     empty = [row for row in (*called, *typed) if not stated[row]]  # A warehouse may be a customer.
     unused = [row for row in empty if row not in further]
     if options.at is not None:
-        for row in called:
+        if called:
             cause = "this row is the depot, so --depot-at is not needed"
-            raise table.source.error(cause, table.lines[row])
+            raise table.source.error(cause, table.lines[called[0]])
         return Depot(DEPOT_ID, at=options.at, others=_left_out(table, ids, unused))
     if options.id is not None:
         chosen = _row_of(table, ids, options.id)
@@ -106,7 +93,7 @@ def _first(
     return _beside_the_rows(table, ids, stated)
 
 
-def _rows_of_fleet(
+def rows_of_fleet(
     table: Table, ids: list[str], fleet: FleetTable, options: DepotOptions
 ) -> dict[str, int | None]:
     """The row of each name among the starts and ends, or None for a depot that has no row."""

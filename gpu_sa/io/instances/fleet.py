@@ -82,9 +82,8 @@ def read_fleet(source: Source, clues: Clues, loads: Collection[str]) -> FleetTab
     fields = {role: _numbers(table, role) for role in _NUMBERS if role in table}
     fields |= _times(table) | _names(table) | {"limit": _limits(table)}
     unit = _convert_capacities(table, fields["capacity"]) if "capacity" in table else None
-    fields |= {
-        role: [_depot(c, role) for c in table[role]] for role in ("start", "end") if role in table
-    }
+    for role in ("start", "end"):
+        fields[role] = [_depot(cell, role) for _, (cell,) in table.rows(role)]
     vehicles = [
         Vehicle(**{name: cells[row] for name, cells in fields.items() if cells[row] is not None})
         for row in range(len(table.lines))
@@ -229,9 +228,9 @@ def _report(table: Table, vehicles: list[Vehicle]) -> None:
     table.report_columns(*used, expected=[column.heading for column in (*numeric, *names)])
     on_unenforced(table, numeric, "are not enforced")
     counts = [vehicle.count for vehicle in vehicles]
-    known = counted(sum(filter(None, counts)), "vehicle")
-    total = (
-        f"{counted(len(counts), 'type')}, {'any number of vehicles' if None in counts else known}"
-    )
-    total = total if "count" in table or None in counts else f"{known}, one a row"
+    total = counted(sum(filter(None, counts)), "vehicle")
+    if None in counts:
+        total = "any number of vehicles"
+    has_types = "count" in table or None in counts
+    total = f"{counted(len(counts), 'type')}, {total}" if has_types else f"{total}, one a row"
     table.source.summarise(total + table.origins(*(r for r in used if r not in _NAMES)))

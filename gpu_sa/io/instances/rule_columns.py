@@ -103,19 +103,17 @@ def report_idle(table: Table, options: RuleOptions) -> list[str]:
         return [column.heading for column in columns if column.filled]
 
     times, service, prizes = idle(*windows.window_roles(table)), idle("service"), idle("prize")
-    doubts = idle(*_OF_DOUBT)
-    for headings, words in (
-        (times, "the time windows in %s are not enforced: give --time-windows"),
-        (
-            [] if times else service,
-            "the service times in %s count only with --time-windows, --max-duration, --speed or "
-            "--durations",
-        ),
-        (prizes, "every customer is served, whatever its prize in %s, unless you give --optional"),
-        (doubts, "the values in %s count only with --alpha and --gamma"),
-    ):
-        if headings:
-            table.source.warn(f"{words % some(headings)}")
+    doubts, warn = idle(*_OF_DOUBT), table.source.warn
+    if times:
+        warn(f"the time windows in {some(times)} are not enforced: give --time-windows")
+    elif service:
+        needed = "--time-windows, --max-duration, --speed or --durations"
+        warn(f"the service times in {some(service)} count only with {needed}")
+    if prizes:
+        remedy = "unless you give --optional"
+        warn(f"every customer is served, whatever its prize in {some(prizes)}, {remedy}")
+    if doubts:
+        warn(f"the values in {some(doubts)} count only with --alpha and --gamma")
     return times + service + prizes + doubts
 
 

@@ -115,10 +115,8 @@ class _Reader(Entries):
             drawn = [s for s in ("DISPLAY_DATA_SECTION", "NODE_COORD_SECTION") if s in self.entries]
             return self._coordinates(drawn[0]) if drawn else None, self._matrix()
         if "EDGE_WEIGHT_SECTION" in self.entries:
-            raise self.source.error(
-                f"EDGE_WEIGHT_SECTION needs the EDGE_WEIGHT_TYPE EXPLICIT, not {kind}",
-                self.entries["EDGE_WEIGHT_SECTION"].line,
-            )
+            cause = f"EDGE_WEIGHT_SECTION needs the EDGE_WEIGHT_TYPE EXPLICIT, not {kind}"
+            raise self.error(cause, "EDGE_WEIGHT_SECTION")
         return self._coordinates("NODE_COORD_SECTION"), None
 
     def _coordinates(self, section: str) -> Floats:

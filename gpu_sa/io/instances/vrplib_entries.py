@@ -130,18 +130,14 @@ class Entries:
     def all_rows(self, section: str, *columns: str) -> dict[int, tuple[int, list[str]]]:
         rows = self.rows_by_node(section, *columns)
         if missing := [node for node in self.nodes if node not in rows]:
-            cause = (
-                f"DIMENSION is {self.dimension}, but {section} has no row for node {some(missing)}"
-            )
-            raise self.error(cause, section)
+            lacking = f"{section} has no row for node {some(missing)}"
+            raise self.error(f"DIMENSION is {self.dimension}, but {lacking}", section)
         return rows
 
     def amounts(self, section: str, *columns: str) -> dict[int, tuple[int, list[Fraction]]]:
+        name = f"a value of {section}"
         return {
-            node: (
-                line,
-                [self.numerals.amount(cell, f"a value of {section}", line) for cell in row],
-            )
+            node: (line, [self.numerals.amount(cell, name, line) for cell in row])
             for node, (line, row) in self.all_rows(section, *columns).items()
         }
 
@@ -162,19 +158,14 @@ class Entries:
     def _collect(self, text: str) -> None:
         self.entries.clear()
         for keyword, entry in _entries(self.source, text):
-            self._add(keyword, entry)
-
-    def _add(self, keyword: str, entry: Entry) -> None:
-        if keyword in _REMARKS:
-            return
-        if keyword not in self._keywords:
-            raise self.source.error(_unsupported(keyword, keyword), entry.line)
-        if keyword in self.entries:
-            earlier = self.entries[keyword].line
-            raise self.source.error(f"{keyword} is already on line {earlier}", entry.line)
-        self.entries[keyword] = entry
-        if "DIMENSION" in self.entries:
-            self._dimension()  # Refuse a huge instance before going through it.
+            if keyword in _REMARKS:
+                continue
+            if keyword not in self._keywords:
+                raise self.source.error(_unsupported(keyword, keyword), entry.line)
+            if (earlier := self.entries.setdefault(keyword, entry)) is not entry:
+                raise self.source.error(f"{keyword} is already on line {earlier.line}", entry.line)
+            if "DIMENSION" in self.entries:
+                self._dimension()  # Refuse a huge instance before going through it.
 
     def _numbers_with_commas(self) -> Iterator[str]:
         """The point is the format's own mark, so only commas can say anything new."""

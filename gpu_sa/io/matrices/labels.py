@@ -54,7 +54,7 @@ class Labels:
 
     def lacking(self, labels: Sequence[str], axis: Axis) -> str | None:
         """The places that have no label, and why that may be."""
-        if not (missing := self._ids(set(self.order) - set(axis))):
+        if not (missing := self._missing(axis)):
             return None
         strangers = _strangers(labels, axis)
         if label := self._misspelled(strangers, axis):
@@ -68,7 +68,7 @@ class Labels:
 
     def _misspelled(self, labels: Sequence[str], axis: Axis) -> str | None:
         """A label that is nearly the id of a place that has none."""
-        missing = set(self._ids(set(self.order) - set(axis)))
+        missing = set(self._missing(axis))
         return next((each for each in labels if self.nodes.lookalike(each) in missing), None)
 
     def why_unknown(self, label: str) -> str:
@@ -92,8 +92,8 @@ class Labels:
         say(f"it {why}, so its places are taken in the order of the instance: {ids}")
         return list(self.order)
 
-    def _ids(self, nodes: set[int]) -> list[object]:
-        return [self.nodes.ids[node] for node in sorted(nodes)]
+    def _missing(self, axis: Axis) -> list[Id]:
+        return [self.nodes.ids[node] for node in sorted(set(self.order) - set(axis))]
 
     def _in_order(self, found: Axis) -> bool:
         return all(node in (None, due) for node, due in zip(found, self.order, strict=False))

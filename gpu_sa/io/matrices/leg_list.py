@@ -86,7 +86,7 @@ def _nodes(table: Table, labels: Labels) -> dict[str, int]:
         cause = f"there is no leg to or from {lacking}"
         if None in axis:  # It is likelier called something else than cut off.
             raise labels.source.error(cause)
-        labels.source.warn(f"{cause}")
+        labels.source.warn(cause)
     for name, node in zip(names, axis, strict=True):
         if node is None and labels.nodes.lookalike(name) is not None:
             raise labels.source.error(labels.why_unknown(name))

@@ -34,11 +34,11 @@ def read_service_matrix(
     sources = _places(document.get("sources"), labels.size)
     targets = _places(document.get("destinations", document.get("targets")), labels.size)
     rows, columns = _order(labels, sites, sources), _order(labels, sites, targets)
-    if rows != labels.order and rows is not None:
-        source.warn("it is in another order than the instance; its coordinates decide")
     if rows is None:
         labels.in_file_order("has no ids")
-    rows = rows or labels.order
+        rows = labels.order
+    elif rows != labels.order:
+        source.warn("it is in another order than the instance; its coordinates decide")
     if columns is None and sources is not None and targets is not None:
         columns = [rows[place] for place in _matched(sources, targets)]
     if columns not in (None, labels.order):
@@ -47,7 +47,8 @@ def read_service_matrix(
     matrix[np.ix_(rows, columns or rows)] = given
     _check_legs(labels, matrix, measure, _OSRM_SLACK if "code" in document else 0)
     if guessed := document.get("fallback_speed_cells"):
-        source.warn(f"OSRM guessed {_count(guessed)} legs as the crow flies")
+        count = f"{len(guessed):,}" if isinstance(guessed, list) else "some"
+        source.warn(f"OSRM guessed {count} legs as the crow flies")
     if measure is DISTANCE and (unit := _unit(document)):
         source.note(f"it is in {quoted(unit)}, and so are costs and lengths")
         choices.units["matrix"] = length_unit(str(unit)) or ""
@@ -189,7 +190,3 @@ def _unit(document: dict[str, Any]) -> object:
         return document["metadata"]["query"].get("units", "m")
     except (LookupError, TypeError, AttributeError):
         return "m" if "code" in document else None
-
-
-def _count(items: object) -> str:
-    return f"{len(items):,}" if isinstance(items, list) else "some"

@@ -60,8 +60,9 @@ class _Reader:
         columns = labels.by_id(self.headings) if self.headings else None
         rows = labels.by_id(self.names) if self.names else None
         self.has_ids = columns is not None and rows is not None
+        why = "numbers its places" if self.headings or self.names else "has no ids"
         # An axis without ids follows the other one.
-        self.columns = columns or rows or self._file_order()
+        self.columns = columns or rows or labels.in_file_order(why)
         self.places = self._places()
         self.lengths = np.searchsorted(self.places, [row.width for row in self.outlines]).tolist()
         self.rows = rows or self._unlabelled_rows()
@@ -91,10 +92,6 @@ class _Reader:
         place = self.frame.label_place
         label = cells[place] if place is not None and place < len(cells) else ""
         return _Outline(line, label, len(cells), len(trimmed(cells)))
-
-    def _file_order(self) -> Axis:
-        numbered = self.headings or self.names
-        return self.labels.in_file_order("numbers its places" if numbered else "has no ids")
 
     def _places(self) -> list[int]:
         """Where the columns of legs are."""
@@ -169,12 +166,8 @@ class _Reader:
             return
         legs = np.fmax(matrix, matrix.T) > 0
         nodes = [node for node in self.columns if node is not None]
-        has_diagonal_after_all = not legs[nodes[:-1], nodes[1:]].any()
-        if (
-            is_triangle(matrix, self.order)
-            and legs.any(axis=0).all()
-            and not has_diagonal_after_all
-        ):
+        lacks_diagonal = legs[nodes[:-1], nodes[1:]].any()
+        if is_triangle(matrix, self.order) and legs.any(axis=0).all() and lacks_diagonal:
             return
         self._check_headings()
         if self.names and (lacking := self.labels.lacking(self.names, self.rows)):

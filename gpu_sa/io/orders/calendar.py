@@ -1,8 +1,9 @@
 """Which day each row of a history belongs to, and in what order the days came."""
 
 import re
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from datetime import date, timedelta
+from functools import partial
 from itertools import pairwise
 from operator import itemgetter
 from typing import Any, NamedTuple
@@ -21,7 +22,6 @@ PARTS = ("year", "month", "week", "weekday")  # The columns that may complete a 
 _ORDERS = ("day/month/year", "month/day/year", "year/month/day")
 _PIECE = 10_000
 _NIGHT_SECONDS = 2 * 3600
-LineOf = Callable[[str], int]
 
 
 class Day(NamedTuple):
@@ -55,23 +55,20 @@ def calendar_of(table: Table) -> Calendar | None:
             return None
         return _composed(table, parts) if "week" in parts else _single_week(table)
     column, cells = table.cast["day"], table["day"]
-
-    def line_of(cell: str) -> int:
-        return table.lines[cells.index(cell)]
-
     if column.has_dates and "week" in column.words.meanings and "weekday" in parts:
-        return _within_weeks(table, dated(table.source, cells, line_of))
-    if column.has_dates or ("day" in table.named and column.mostly(_is_counted_date)):
-        return dated(table.source, cells, line_of)._replace(roles=("day",))
+        return _within_weeks(table, dated(table.source, cells, table.lines))
+    is_date = partial(dates.is_date, counted=True)
+    if column.has_dates or ("day" in table.named and column.mostly(is_date)):
+        return dated(table.source, cells, table.lines)._replace(roles=("day",))
     return _composed(table, (*(role for role in parts if role != "weekday"), "day"))
 
 
-def dated(source: Source, cells: Sequence[str], line_of: LineOf) -> Calendar:
+def dated(source: Source, cells: Sequence[str], lines: Sequence[int]) -> Calendar:
     rows, examples = _distinct_readings(cells)
     if (faulty := examples.get(dates.Readings())) is not None:
         cause = f"{quoted(faulty.strip())} is no date" if faulty.strip() else "the day is missing"
-        raise source.error(cause, line_of(faulty))
-    order, doubt = _order_of_numbers(source, examples, line_of)
+        raise source.error(cause, lines[cells.index(faulty)])
+    order, doubt = _order_of_numbers(source, examples, cells, lines)
     found = [day for reading in examples if (day := reading[order])]
     places = {day: place for place, day in enumerate(sorted(set(found)))}
     _warn_of_midnight(source, cells)
@@ -154,12 +151,8 @@ def _within_weeks(table: Table, starts: Calendar) -> Calendar:
             raise table.source.error(f"{quoted(name)} is no weekday", line)
         start = date.fromisoformat(starts.days[row].name)
         cells.append(str(start + timedelta((weekday - start.weekday()) % 7)))
-    days = dated(table.source, cells, lambda cell: table.lines[cells.index(cell)])
+    days = dated(table.source, cells, table.lines)
     return days._replace(doubt=starts.doubt, roles=("day", "weekday"))
-
-
-def _is_counted_date(cell: str) -> bool:
-    return dates.is_date(cell, counted=True)
 
 
 def _key(role: str, cell: str) -> tuple[str, float]:
@@ -187,7 +180,7 @@ def _labelled_day(roles: tuple[str, ...], label: tuple[str, ...]) -> Day:
 
 
 def _order_of_numbers(
-    source: Source, examples: dict[dates.Readings, str], line_of: LineOf
+    source: Source, examples: dict[dates.Readings, str], cells: Sequence[str], lines: Sequence[int]
 ) -> tuple[int, str | None]:
     """The column decides for all its cells. Read wrongly, a run of days scatters over the years."""
     spans = {}
@@ -198,7 +191,7 @@ def _order_of_numbers(
     if not spans:
         one, other = (next(c for r, c in examples.items() if not r[order]) for order in (0, 1))
         cause = f"the dates {quoted(one)} and {quoted(other)} have day and month in different order"
-        raise source.error(cause, line_of(one))
+        raise source.error(cause, lines[cells.index(one)])
     if 0 in spans and any(re.search(r"\d\.\d\d?\.\d", cell) for cell in examples.values()):
         return 0, None  # Whoever writes dots puts the day first.
     best = min(spans, key=spans.__getitem__)

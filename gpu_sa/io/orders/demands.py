@@ -41,9 +41,7 @@ def read_demands(source: Source, keys: Keys, clues: Clues) -> dict[int, Demand]:
     with source.at():
         nodes = keys.settle(table["id"], table.cast["id"].heading)
     if keys.left_out:
-        table.keep_rows(
-            [nodes.knows(id_) or id_.strip() not in keys.left_out for id_ in table["id"]]
-        )
+        table.keep_rows([nodes.knows(c) or c.strip() not in keys.left_out for c in table["id"]])
     others = table.width - sum(role in table for role in _OF_SOURCES)
     if others > 3 or len({cells for _, cells in table.rows("id", "source")}) < len(table.lines):
         table.require("mass")  # Only a source's one interval needs none.
@@ -96,10 +94,8 @@ def _reports(table: Table, nodes: Nodes) -> dict[int, dict[str, _Report]]:
 
 def _sources_are_remarks(reports: Collection[Mapping[str, _Report]]) -> bool:
     """Whether the column only notes where each row of a single mass function came from."""
-    totals = (sum(map(_mass, own.values()), Fraction(0)) for own in reports)
-    return any(len(own) > 1 for own in reports) and all(
-        abs(t - 1) <= MASS_TOLERANCE for t in totals
-    )
+    are_whole = (abs(_mass(_pooled(own.values())) - 1) <= MASS_TOLERANCE for own in reports)
+    return any(len(own) > 1 for own in reports) and all(are_whole)
 
 
 def _pooled(reports: Collection[_Report]) -> _Report:

@@ -17,7 +17,6 @@ from gpu_sa.io.tables.casting import Clues
 from gpu_sa.io.tables.choices import column_option
 from gpu_sa.io.tables.dates import WEEKDAYS, weekday_of
 from gpu_sa.model.demand import Demand
-from gpu_sa.model.errors import InputError
 from gpu_sa.model.messages import counted, quoted, some
 
 
@@ -60,10 +59,8 @@ def _without_days(
         past[node].append(amount)
     demands = {}
     for node, amounts in past.items():
-        try:
+        with source.at(subject=f"customer {quoted(keys.nodes.ids[node])}"):
             demands[node] = Demand.history([Fraction(a, totals.scale) for a in amounts], headroom)
-        except InputError as error:
-            raise source.error(f"customer {quoted(keys.nodes.ids[node])}: {error}") from None
     source.summarise(
         f"{counted(len(totals.nodes), 'order')} of {counted(len(demands), 'customer')}, without "
         f"days{orders.origins}"

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from gpu_sa.io.files.source import Source
 from gpu_sa.io.instances.keys import Keys
-from gpu_sa.io.instances.nodes import DEPOT, Nodes, tidy
+from gpu_sa.io.instances.nodes import DEPOT, tidy
 from gpu_sa.io.orders.calendar import PARTS, Calendar, calendar_of, dated, indices, labelled
 from gpu_sa.io.orders.wide import customer_places, day_in, day_places
 from gpu_sa.io.tables import dates
@@ -23,10 +23,10 @@ from gpu_sa.io.tables.headings import UNKNOWN_WORD, understood
 from gpu_sa.io.tables.margins import REQUIRED_SCORE, header_score, with_header
 from gpu_sa.io.tables.numerals import is_blank
 from gpu_sa.io.tables.remarks import on_unenforced
-from gpu_sa.io.tables.sheets import Grid, find_grid
+from gpu_sa.io.tables.sheets import find_grid
 from gpu_sa.io.tables.table import Table
 from gpu_sa.model.limits import MAX_TABLE_ROWS
-from gpu_sa.model.messages import counted, some
+from gpu_sa.model.messages import some
 
 _ROLES = ("id", "demand", "day", *PARTS, "order", "order_total")
 _OF_CUSTOMERS = ("earliest", "latest", "window", "service")
@@ -59,22 +59,14 @@ def read_order_lines(source: Source, keys: Keys, clues: Clues) -> OrderLines:
 
     grid = find_grid(source, score)
     if places := customer_places(grid.header, keys):
-        return _by_customer(_wide_table(source, grid, (), ("day", *PARTS), clues, places), keys)
-    if places := day_places(grid.header):
-        return _by_date(_wide_table(source, grid, ("id",), (), clues, places), keys, grid)
-    return _by_line(Table(source, (), _ROLES, clues=clues, grid=with_header(grid)), keys)
-
-
-def _wide_table(
-    source: Source,
-    grid: Grid,
-    required: Sequence[str],
-    optional: Sequence[str],
-    clues: Clues,
-    places: list[int],
-) -> Table:
+        unfold, required, optional = _by_customer, [], ["day", *PARTS]
+    elif places := day_places(grid.header):
+        unfold, required, optional = _by_date, ["id"], []
+    else:
+        return _by_line(Table(source, (), _ROLES, clues=clues, grid=with_header(grid)), keys)
     most_rows = MAX_TABLE_ROWS // len(places)
-    return Table(source, required, optional, most_rows, clues=clues, grid=grid, spread=set(places))
+    table = Table(source, required, optional, most_rows, clues=clues, grid=grid, spread=places)
+    return unfold(table, keys)
 
 
 def _by_line(table: Table, keys: Keys) -> OrderLines:
@@ -96,11 +88,11 @@ def _by_line(table: Table, keys: Keys) -> OrderLines:
     return OrderLines(table, nodes, table["demand"], table.lines, calendar, table.origins(*used))
 
 
-def _by_date(table: Table, keys: Keys, grid: Grid) -> OrderLines:
+def _by_date(table: Table, keys: Keys) -> OrderLines:
     nodes = _keep_customers(table, keys)
     headings = [day_in(column.heading) or column.heading for column in table.spread]
     if any(dates.is_date(heading, counted=True) for heading in headings):
-        calendar = dated(table.source, headings, lambda _: grid.header_line)
+        calendar = dated(table.source, headings, [table.header_line] * len(headings))
     else:
         calendar = labelled([(heading,) for heading in headings])
     if len(set(nodes.tolist())) < len(nodes):
@@ -168,12 +160,7 @@ def _complete_from_orders(table: Table) -> None:
     if all(map(str.strip, set(table["id"]))):
         return
     kept = [bool(id_.strip() or not o.strip()) for o, id_ in zip(orders, table["id"], strict=True)]
-    if any(kept) and not all(kept):
-        table.source.warn(
-            f"skipped {counted(kept.count(False), 'line')} of orders that name no customer, from "
-            f"line {table.lines[kept.index(False)]} on"
-        )
-        table.keep_rows(kept)
+    table.skip_others(kept, "line", "of orders that name no customer")
 
 
 def _count_totals_once(table: Table) -> None:
@@ -214,7 +201,8 @@ def _nodes_of(
         nodes = keys.settle(cells, heading)
     found = {cell: nodes.find(cell) for cell in dict.fromkeys(cells)}
     for cell, node in found.items():
-        if node is None and tidy(cell) not in keys.left_out and _may_be_a_customer(cell, nodes):
+        is_unknown = node is None and tidy(cell) not in keys.left_out
+        if is_unknown and (cell.strip() in ("", DITTO) or nodes.lookalike(cell) is not None):
             raise source.error(nodes.unknown(cell), lines[cells.index(cell)])
     strangers = [cell.strip() for cell, node in found.items() if not node]
     if len(strangers) == len(found):
@@ -224,7 +212,3 @@ def _nodes_of(
     if strangers := [cell for cell in strangers if tidy(cell) not in keys.left_out]:
         source.warn(f"skipped ids that are no customers: {some(strangers)}")
     return indices(cells, {cell: node or DEPOT for cell, node in found.items()})
-
-
-def _may_be_a_customer(cell: str, nodes: Nodes) -> bool:
-    return cell.strip() in ("", DITTO) or nodes.lookalike(cell) is not None

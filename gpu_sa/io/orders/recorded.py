@@ -24,7 +24,7 @@ def read_days(path: FilePath, problem: Problem) -> dict[str, dict[int, Fraction]
         days = OrderDays.of(orders, orders.calendar).selected(selection)
     remarks.summarise(source, days, orders.origins)
     if days.doubt and selection.weekday is not None:
-        source.warn(f"{days.doubt}")
+        source.warn(days.doubt)
     exact = cache(lambda amount: Fraction(amount, days.scale))
     nodes = days.nodes.tolist()
     absent = set(range(1, len(problem.ids) + 1)) - set(nodes) if selection.missing == "zero" else ()

@@ -36,7 +36,7 @@ def on_closed_days(source: Source, recorded: OrderDays, open_days: OrderDays) ->
 
 def on_selection(source: Source, days: OrderDays, selection: Selection) -> None:
     if days.doubt and (selection.weekday is not None or selection.recent):
-        source.warn(f"{days.doubt}")
+        source.warn(days.doubt)
     if selection.recent and selection.recent > len(days):
         source.note(f"--recent {selection.recent} is more days than there are")
     if selection.missing is None:

@@ -39,12 +39,10 @@ def geojson_text(plan: Plan) -> str:
         if on_roads:
             figures["follows_roads"] = all(leg.follows_roads for leg in legs)
         lines.append(_feature(*line, kind="route", route=number, **figures))
-        for stop, (node, more) in enumerate(
-            zip(nodes, _stops(problem, route, nodes), strict=True), 1
-        ):
-            points.append(
-                _feature("Point", places[node], kind="stop", route=number, stop=stop, **more)
-            )
+        stops = zip(nodes, _stops(problem, route, nodes), strict=True)
+        for stop, (node, more) in enumerate(stops, 1):
+            properties = {"kind": "stop", "route": number, "stop": stop, **more}
+            points.append(_feature("Point", places[node], **properties))
     for node in unserved_nodes(plan):
         id_, prize = problem.places[node], float((problem.prizes or ())[node - 1] or 0)
         points.append(_feature("Point", places[node], kind="unserved", id=id_, prize=prize))

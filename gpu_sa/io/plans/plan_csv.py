@@ -57,11 +57,8 @@ def _figures(problem: Problem, route: list[int]) -> Iterator[list[Cell]]:
 
 def _demand(problem: Problem, node: int) -> list[Cell]:
     low, high = (ends(problem.demands[node - 1], end) for end in ("low", "high"))
-    return [
-        float(problem.stated[node - 1]),
-        low.values[0] / low.scale,
-        high.values[-1] / high.scale,
-    ]
+    stated = float(problem.stated[node - 1])
+    return [stated, low.values[0] / low.scale, high.values[-1] / high.scale]
 
 
 def _further_headings(problem: Problem) -> list[str]:

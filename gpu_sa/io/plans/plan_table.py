@@ -107,9 +107,8 @@ def _grouping(table: Table) -> list[str]:
     grouping, count = [first], len(set(_names(table, [first])))
     for role in others:
         is_driver = "driver" in table.cast[role].words.meanings  # One may relieve another.
-        if (role in table.named or not is_driver) and (
-            finer := len(set(_names(table, [*grouping, role])))
-        ) > count:
+        finer = len(set(_names(table, [*grouping, role])))
+        if finer > count and (role in table.named or not is_driver):
             grouping, count = [*grouping, role], finer
     if len(grouping) > 1 and table.named.isdisjoint(grouping):
         columns = [table.cast[role] for role in grouping]

@@ -42,14 +42,12 @@ def read_plan(path: FilePath, problem: Problem) -> list[list[Id]]:
     A stop that the problem does not know is kept as it was written; from a `.sol`, as "#40".
     Routes without stops are left out.
     """
-    routes = _routes(Source(path), problem)
+    source = Source(path)
+    is_text = not source.is_workbook
+    if is_text and (source.path.suffix.lower() == ".json" or source.text.lstrip().startswith("{")):
+        routes = read_json_plan(source, problem)
+    elif is_text and looks_like_sol(source) and not has_plan_header(source):
+        routes = read_sol(source, problem)
+    else:
+        routes = read_table_plan(source, problem, Reading.of(problem).clues)
     return [route for route in routes if route]
-
-
-def _routes(source: Source, problem: Problem) -> list[list[Id]]:
-    if not source.is_workbook:
-        if source.path.suffix.lower() == ".json" or source.text.lstrip().startswith("{"):
-            return read_json_plan(source, problem)
-        if looks_like_sol(source) and not has_plan_header(source):
-            return read_sol(source, problem)
-    return read_table_plan(source, problem, Reading.of(problem).clues)

@@ -71,10 +71,8 @@ def read_sol(source: Source, problem: Problem) -> list[list[Id]]:
     depots = {numbers[node] for node in depot_nodes(problem)}
     for line, text in enumerate(source.text.split("\n"), 1):
         if match := _ROUTE.match(text):
-            stops, vehicle = (
-                _numbers(source, match[2], line, depots),
-                int(match[1] or len(routes) + 1),
-            )
+            stops = _numbers(source, match[2], line, depots)
+            vehicle = int(match[1] or len(routes) + 1)
             if roster and stops and not 1 <= vehicle <= len(roster):
                 cause = f"Route #k is vehicle k, and the vehicles are 1 to {len(roster):,}"
                 raise source.error(cause, line)
@@ -85,9 +83,7 @@ def read_sol(source: Source, problem: Problem) -> list[list[Id]]:
         raise source.error("there is no line such as 'Route #1: 3 1 2'")
     nodes = {number: node for node, number in enumerate(numbers) if number not in depots}
     if all(number in nodes for route in routes for number in route):
-        _compare_costs(
-            source, problem, [like(route, map(nodes.__getitem__, route)) for route in routes]
-        )
+        _compare_costs(source, problem, [like(r, (nodes[n] for n in r)) for r in routes])
     return [
         like(route, (problem.places[nodes[n]] if n in nodes else _label(n, problem) for n in route))
         for route in routes

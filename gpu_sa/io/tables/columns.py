@@ -75,10 +75,7 @@ class Column:
     def has_dates(self) -> bool:
         """Telephone and invoice numbers can pass for dates, so a number needs its heading."""
         meanings = set(self.words.meanings)
-        if not meanings.isdisjoint({"day", "time", "paperwork"}) or meanings <= {
-            UNKNOWN_WORD,
-            "week",
-        }:
+        if meanings & {"day", "time", "paperwork"} or meanings <= {UNKNOWN_WORD, "week"}:
             # Five digits are a count of days only where the heading says so.
             is_said = "day" in meanings or ("time" in meanings and not self.has_digits_only)
             return self.mostly(lambda c: is_date(c, counted=is_said or len(c) > 8))

@@ -2,7 +2,6 @@
 
 import re
 import unicodedata
-from collections.abc import Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -93,7 +92,10 @@ def _meanings(word: str) -> tuple[str, ...]:
     for spelling in (word, re.sub("(?<=[aou])e", "", word)):  # German without its umlauts
         if parts := _parts(spelling):
             return tuple(MEANINGS[part] for part in parts)
-    return next(_half_known(word), (UNKNOWN_WORD,))
+    for size in range(len(word) - 2, _SHORTEST_STEM - 1, -1):
+        if word[-size:] in MEANINGS:
+            return UNKNOWN_WORD, MEANINGS[word[-size:]]
+    return (UNKNOWN_WORD,)
 
 
 @lru_cache(maxsize=4096)
@@ -109,9 +111,3 @@ def _parts(word: str) -> tuple[str, ...]:
             if word.startswith(link, cut) and rest not in ("d", "n") and (parts := _parts(rest)):
                 return (head, *parts)
     return ()
-
-
-def _half_known(word: str) -> Iterator[tuple[str, str]]:
-    for size in range(len(word) - 2, _SHORTEST_STEM - 1, -1):
-        if word[-size:] in MEANINGS:
-            yield UNKNOWN_WORD, MEANINGS[word[-size:]]

@@ -145,7 +145,7 @@ class Numerals:
 
     def _warn(self, message: str) -> None:
         if not self._warned:
-            self._source.warn(f"{message}")
+            self._source.warn(message)
         self._warned = True
 
     @cached_property

@@ -43,11 +43,8 @@ def _remedy(table: "Table", column: Column) -> str | None:
     if column.has_times_of_day or (meanings & _OF_WINDOWS and column.mostly(looks_like_time)):
         roles = ["earliest", "latest"]
     elif "money" in meanings and meanings.isdisjoint({"time", "litres", "kg", "stop"}):
-        roles = [
-            "distance_cost"
-            if "distance" in meanings or length_unit(column.heading)
-            else "fixed_cost"
-        ]
+        is_by_length = "distance" in meanings or length_unit(column.heading)
+        roles = ["distance_cost" if is_by_length else "fixed_cost"]
     elif "speed" in meanings:
         return "For one speed for all, give --speed"
     elif "capacity" in table.roles and meanings & _LOADS and not meanings & _NO_LOADS:

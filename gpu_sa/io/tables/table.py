@@ -84,7 +84,7 @@ class Table:
         self._casting = Casting(source, self._grid, roles, clues)
         chosen, self.filters = self._casting.named, self.choices.filters(header)
         self.named = set(chosen)  # By the user
-        self._watch, self.cast = watch, self._casting.columns
+        self.cast = self._casting.columns
         self.lines: list[int] = []
         self.glimpse = [Column(place, cell.strip()) for place, cell in enumerate(header)]
         self.used: Sequence[str] = roles  # Until `report_columns` says which
@@ -96,7 +96,7 @@ class Table:
         self.unused = set(self.choices.places(header, [UNUSED]).get(UNUSED, ()))
         self.unused -= {*chain(*chosen.values()), *places.values()}
         spread -= self.unused
-        self.columns = self._read(max_rows, range(len(header)) if keep_all else spread)
+        self.columns = self._read(max_rows, range(len(header)) if keep_all else spread, watch)
         self.reserved = {n: c for c in self.columns for n, p in places.items() if p == c.place}
         spread -= set(chain(*chosen.values()))
         self.spread = [column for column in self.columns if column.place in spread]
@@ -146,6 +146,13 @@ class Table:
         for column in self.columns:
             column.cells = list(compress(column.cells, kept))
 
+    def skip_others(self, kept: list[bool], noun: str, why: str) -> None:
+        """As `keep_rows`, but with a warning, and only if some row is left."""
+        if any(kept) and not all(kept):
+            count, line = counted(kept.count(False), noun), self.lines[kept.index(False)]
+            self.source.warn(f"skipped {count} {why}, from line {line} on")
+            self.keep_rows(kept)
+
     def matching(self) -> list[bool]:
         """Whether each row has, in every column of `--where`, one of its values."""
         kept = [True] * len(self.lines)
@@ -179,7 +186,7 @@ class Table:
         return self.source.error(
             f"the header needs the column {needed}{hint}, but has {self.headings}. "
             f"Say which it is with {' '.join(map(column_option, missing))}",
-            self._grid.header_line,
+            self.header_line,
         )
 
     def origins(self, *roles: str) -> str:
@@ -205,7 +212,7 @@ class Table:
         self.used = used
         for role in used:
             if doubt := self._casting.doubts.get(role):
-                self.source.warn(f"{doubt}")
+                self.source.warn(doubt)
         taken = {c.place for c in (*self.spread, *(self.cast[r] for r in used if r in self))}
         taken |= {*self.unused, *self.filters}
         rest = [c for c in self.glimpse if c.place not in taken and c.heading]
@@ -221,15 +228,9 @@ class Table:
     def _skip_stray_cells(self) -> None:
         """A note or a figure beside or below the table is in no column that we read."""
         columns = [column.cells for column in (*self.cast.values(), *self.spread)]
-        if not columns or all(map(str.strip, columns[0])):
-            return
-        kept = [any(map(str.strip, cells)) for cells in zip(*columns, strict=True)]
-        if any(kept) and not all(kept):
-            self.source.warn(
-                f"skipped {counted(kept.count(False), 'row')} with nothing in the columns that are "
-                f"read, from line {self.lines[kept.index(False)]} on"
-            )
-            self.keep_rows(kept)
+        if columns and not all(map(str.strip, columns[0])):
+            kept = [any(map(str.strip, cells)) for cells in zip(*columns, strict=True)]
+            self.skip_others(kept, "row", "with nothing in the columns that are read")
 
     def _remark_on_sheet(self) -> None:
         sheet = self._grid.sheet
@@ -259,20 +260,19 @@ class Table:
                 places[name] = found[0]
         return places
 
-    def _read(self, max_rows: int, spread: Collection[int]) -> list[Column]:
+    def _read(self, max_rows: int, spread: Collection[int], watch: Watch | None) -> list[Column]:
         """The columns that may matter. An export has dozens more, which need no memory."""
         too_long = self.source.error(f"the table has more than the limit of {max_rows:,} rows")
         if self._grid.is_surely_longer_than(max_rows):
             raise too_long
-        body, header = Body(self.source, self._grid), [cell.strip() for cell in self._grid.header]
-        units, self._first_rows = body.units, body.first_rows
+        body = Body(self.source, self._grid)
         self.glimpse = [
-            Column(place, heading, units[place], [row[place] for row in self._first_rows])
-            for place, heading in enumerate(header)
+            Column(c.place, c.heading, body.units[c.place], [r[c.place] for r in body.first_rows])
+            for c in self.glimpse
         ]
         kept = self._casting.shortlist([c for c in self.glimpse if c.place not in spread])
         places = sorted({*spread, *self.filters, *(column.place for column in kept)})
-        columns = [Column(place, header[place], units[place]) for place in places]
+        columns = [replace(self.glimpse[place], cells=[]) for place in places]
         shared: dict[str, str] = {}  # Dates and ids repeat, and are stored once.
         watched_at = _FIRST_WATCHED_ROWS
         is_text = self._grid.sheet.delimiter is not None  # Or else a cell's type counts.
@@ -289,13 +289,13 @@ class Table:
                 )
             if len(shared) > _MOST_SHARED:
                 shared.clear()
-            if self._watch and len(self.lines) > watched_at:
+            if watch and len(self.lines) > watched_at:
                 watched_at *= 3
                 # Copies, since a column keeps the sample that it has drawn.
                 copies = [replace(c) for c in columns if c.place not in self.unused]
-                self._watch(self._casting.cast(copies), self.lines)
+                watch(self._casting.cast(copies), self.lines)
         if not self.lines:
-            raise self.source.error("there are no rows below the header", self._grid.header_line)
+            raise self.source.error("there are no rows below the header", self.header_line)
         return columns
 
     def _numeric_cells(self) -> Iterator[str]:
@@ -304,10 +304,9 @@ class Table:
         # Degrees are pasted from maps, so their points say nothing of the user's own habits.
         for role in self.cast.keys() & {"lat", "lon"}:
             yield from (cell for cell in self[role] if "," in cell)
-        for place, heading in enumerate(self._grid.header):
-            if "money" in understood(heading).meanings:
-                prices = (row[place] for row in self._first_rows)
-                yield from (re.sub("[€$£]", "", p) for p in prices if type(p) is str)
+        for column in self.glimpse:
+            if "money" in understood(column.heading).meanings:
+                yield from (re.sub("[€$£]", "", p) for p in column.cells if type(p) is str)
 
 
 def _looks_like_rule(column: Column) -> bool:
