@@ -14,7 +14,7 @@ from gpu_sa.analysis.budget import Budget, as_plan
 from gpu_sa.analysis.results import Backtest, PastPlan, RuleScore
 from gpu_sa.cluster.choice import Cluster
 from gpu_sa.engine.compilation import now
-from gpu_sa.io.orders.past import Past
+from gpu_sa.io.orders.days import Past
 from gpu_sa.io.plans.plan_json import problem_settings
 from gpu_sa.io.settings import Sources
 from gpu_sa.model.daily import UNKNOWN

@@ -8,7 +8,7 @@ from gpu_sa.analysis.replay import replays
 from gpu_sa.analysis.results import Evaluation
 from gpu_sa.io.files.source import FilePath
 from gpu_sa.io.orders.days import Missing
-from gpu_sa.io.orders.recorded import read_days
+from gpu_sa.io.orders.history import read_days
 from gpu_sa.io.plans.reading import PlanLike, id_routes
 from gpu_sa.io.settings import look_ahead, with_settings
 from gpu_sa.io.tables.choices import ColumnChoices, ColumnsLike, column_option

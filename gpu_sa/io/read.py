@@ -14,12 +14,11 @@ from gpu_sa.io.instances.fleet import FleetTable, read_fleet
 from gpu_sa.io.instances.reading import read_sites
 from gpu_sa.io.instances.rule_columns import LimitsLike, RuleOptions, limits_of, require_own_limits
 from gpu_sa.io.instances.sites import Sites
-from gpu_sa.io.matrices.measures import DURATION
+from gpu_sa.io.matrices.cells import DURATION
 from gpu_sa.io.matrices.reading import read_matrix
-from gpu_sa.io.orders.days import Missing, Selection
+from gpu_sa.io.orders.days import Missing, Past, Selection
 from gpu_sa.io.orders.demands import read_demands
 from gpu_sa.io.orders.history import read_history
-from gpu_sa.io.orders.past import Past
 from gpu_sa.io.plans.layouts import PLAN_ROLES
 from gpu_sa.io.remarks import on_stated_orders, remark_on
 from gpu_sa.io.settings import Reading, Sources

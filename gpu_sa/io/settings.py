@@ -1,5 +1,6 @@
 """How a problem's tables were read, which holds for its plans and recorded days too."""
 
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence, Set
 from contextlib import suppress
 from copy import copy
@@ -8,8 +9,7 @@ from typing import Any, NamedTuple, Self
 from gpu_sa.io.files.source import FilePath, Source, file_and_sheet
 from gpu_sa.io.instances.keys import Keys
 from gpu_sa.io.instances.nodes import Nodes
-from gpu_sa.io.orders.days import Missing, Selection
-from gpu_sa.io.orders.past import Past
+from gpu_sa.io.orders.days import Missing, Past, Selection
 from gpu_sa.io.tables.casting import Clues
 from gpu_sa.io.tables.choices import ColumnChoices, ColumnsLike
 from gpu_sa.io.tables.dates import WEEKDAYS
@@ -64,6 +64,16 @@ def vehicle_names(problem: Problem) -> dict[str, list[int]]:
         if vehicle.count != problem.types[kind].count:  # Its name's heading may have been unknown.
             names[f"type {kind + 1}"] = [kind]
     return names | {vehicle.name: [kind] for kind, vehicle in enumerate(problem.types)}
+
+
+def next_vehicle(source: Source, kinds: list[int], used: Counter[int]) -> int:
+    """Where a plan names a type that several vehicles share, they take its routes in turn."""
+    if len(kinds) > 1 and not any(used[kind] for kind in kinds):
+        source.warn(
+            "it names a type of several vehicles, which take its routes in the fleet's order"
+        )
+    used[kind := min(kinds, key=used.__getitem__)] += 1
+    return kind
 
 
 class Reading(NamedTuple):

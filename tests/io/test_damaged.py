@@ -8,7 +8,7 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from gpu_sa.io.orders.recorded import read_days
+from gpu_sa.io.orders.history import read_days
 from gpu_sa.io.plans.reading import read_plan
 from gpu_sa.io.read import read
 from gpu_sa.model.errors import InputError

@@ -7,7 +7,7 @@ from fractions import Fraction
 import pytest
 
 from gpu_sa.analysis.evaluate import evaluate
-from gpu_sa.io.orders.recorded import read_days
+from gpu_sa.io.orders.history import read_days
 from gpu_sa.io.read import read
 from gpu_sa.model.demand import Demand
 from gpu_sa.model.errors import InputError

@@ -7,7 +7,7 @@ import pytest
 
 from gpu_sa.io.files.source import Source
 from gpu_sa.io.instances.vrplib import read_vrplib
-from gpu_sa.io.matrices.measures import DURATION
+from gpu_sa.io.matrices.cells import DURATION
 from gpu_sa.io.matrices.reading import read_matrix
 from gpu_sa.io.read import read
 from gpu_sa.io.tables.choices import ColumnChoices

@@ -287,3 +287,10 @@ def test_a_dispatcher_s_plan_names_its_vehicles(fleet, save, plan):
 def test_a_plan_s_vehicle_is_never_guessed(fleet, save, plan, message):
     with pytest.raises(InputError, match=f"plan.csv.*{message}"):
         evaluate(fleet(), save(plan, "plan.csv"))
+
+
+@pytest.mark.parametrize("cell", ["", "-", "n/a", "NaN", "null"])
+def test_a_cost_without_a_value_is_as_an_empty_one(fleet, cell):
+    text = f"type,capacity,start,fixed_cost,distance_cost\nvan,5,North,{cell},{cell}\n"
+    van, truck = fleet(text + "truck,9,South,30,2\n").types
+    assert [(v.fixed_cost, v.distance_cost) for v in (van, truck)] == [(0, 1), (30, 2)]

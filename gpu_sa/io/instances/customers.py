@@ -57,7 +57,10 @@ def read_customers(
             table.numerals.amount(cell, "the demand", table.lines[row])  # It is refused.
     parameters = rule_columns.read_rules(table, rules, places, customers)
     if rules.fleet:
-        ids = {n: depot.id if r is None or r == depot.row else written[r] for n, r in named.items()}
+        ids = {
+            name: depot.id if row is None or row == depot.row else written[row]
+            for name, row in named.items()
+        }
         parameters["fleet"] = with_depots(rules.fleet.vehicles, ids)
     idle = rule_columns.report_idle(table, rules)
     used = ("id", "demand", *axes, *depot.roles, "type", *rules.roles(table))

@@ -7,7 +7,6 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from gpu_sa.io.files.source import Source
-from gpu_sa.io.instances import windows
 from gpu_sa.io.instances.nodes import loose, tidy
 from gpu_sa.io.tables.casting import Clues
 from gpu_sa.io.tables.choices import column_option
@@ -17,7 +16,7 @@ from gpu_sa.io.tables.numerals import is_blank, without_unit
 from gpu_sa.io.tables.remarks import on_unenforced
 from gpu_sa.io.tables.roles import ROLES, fit
 from gpu_sa.io.tables.table import Table
-from gpu_sa.io.tables.times import is_no_limit, spans
+from gpu_sa.io.tables.times import WINDOW_ROLES, is_no_limit, read_windows, spans, window_roles
 from gpu_sa.io.tables.units import AMOUNT_IN, KM_IN, LOADS, LoadUnit, length_unit, load_unit
 from gpu_sa.model.errors import InputError
 from gpu_sa.model.messages import counted, quoted
@@ -27,7 +26,7 @@ from gpu_sa.model.vehicles import NO_END, Vehicle
 
 _NUMBERS = [name for name in Vehicle.__annotations__ if name in ROLES and ROLES[name].numeric]
 _NAMES = ("type", "vehicle_type")
-_ROLES = (*_NUMBERS, *windows.ROLES, "max_duration", "start", "end", *_NAMES, "vehicle")
+_ROLES = (*_NUMBERS, *WINDOW_ROLES, "max_duration", "start", "end", *_NAMES, "vehicle")
 _BY_LENGTH = ("max_length", "distance_cost")
 # Van 2, Truck B or a plate, but not Sprinter 316 or Type 2
 _NUMBERED = re.compile(r"(?!(?i:typ|cla|cat))(\D*(0*\d\d?| [A-Z])|[A-Z][\w-]*\d\d[A-Z]*)")
@@ -133,7 +132,7 @@ def _numbers(table: Table, role: str) -> list[Any]:
 
 
 def _times(table: Table) -> dict[str, list[Any]]:
-    hours = windows.read_windows(table, "its hours")
+    hours = read_windows(table, "its hours")
     times: dict[str, list[Any]] = {
         "earliest": [earliest or None for earliest, _ in hours],
         "latest": [latest for _, latest in hours],
@@ -220,7 +219,7 @@ def _depot(cell: str, role: str) -> str | None:
 
 
 def _report(table: Table, vehicles: list[Vehicle]) -> None:
-    used = [role for role in _ROLES if role not in windows.ROLES] + windows.window_roles(table)
+    used = [role for role in _ROLES if role not in WINDOW_ROLES] + window_roles(table)
     # Whatever number stands beside a vehicle is likely a limit or a price.
     numeric = [c for c in table.free_columns if c.has_numbers and c.place not in table.filters]
     numeric = [column for column in numeric if column.heading and not fit("id", column.words)]

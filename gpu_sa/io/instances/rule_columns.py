@@ -4,12 +4,11 @@ from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple, TypeAlias
 
-from gpu_sa.io.instances import windows
 from gpu_sa.io.instances.fleet import FleetTable
 from gpu_sa.io.tables.choices import as_typed
 from gpu_sa.io.tables.numerals import is_blank, without_unit
 from gpu_sa.io.tables.table import Table
-from gpu_sa.io.tables.times import is_no_limit, spans
+from gpu_sa.io.tables.times import WINDOW_ROLES, is_no_limit, read_windows, spans, window_roles
 from gpu_sa.model.arguments import listed, wrong
 from gpu_sa.model.errors import InputError
 from gpu_sa.model.messages import quoted, some
@@ -19,7 +18,7 @@ from gpu_sa.model.vehicles import checked_limits
 
 LimitsLike: TypeAlias = Mapping[str, Number] | Iterable[str] | str
 _OF_DOUBT = ("alpha", "gamma")
-ROLES = (*windows.ROLES, "service", "prize", *_OF_DOUBT)
+ROLES = (*WINDOW_ROLES, "service", "prize", *_OF_DOUBT)
 _EXPECTED = "COLUMN=N, as in pallets=10"
 
 
@@ -36,7 +35,7 @@ class RuleOptions(NamedTuple):
     def roles(self, table: Table) -> list[str]:
         """Those that are read."""
         return [
-            *(windows.window_roles(table) if self.time_windows else ()),
+            *(window_roles(table) if self.time_windows else ()),
             *["service"] * (self.time_windows or self.counts_time),
             *["prize"] * self.optional,
             *_OF_DOUBT * self.doubts_demands,
@@ -76,9 +75,9 @@ def read_rules(
     """Arguments of `Problem`. `places` has the row of each node, and `customers` theirs."""
     rules: dict[str, Any] = {}
     if options.time_windows:
-        if not windows.window_roles(table):
+        if not window_roles(table):
             raise table.lacking("earliest", "latest", hint=" for --time-windows")
-        by_row = windows.read_windows(table, "the window")
+        by_row = read_windows(table, "the window")
         rules["windows"] = [ANY_TIME if row is None else by_row[row] for row in places]
     if "service" in options.roles(table) and "service" in table:
         rules["service"] = _service(table, places, customers)
@@ -102,7 +101,7 @@ def report_idle(table: Table, options: RuleOptions) -> list[str]:
         columns = (table.cast[r] for r in roles if r in table and r not in options.roles(table))
         return [column.heading for column in columns if column.filled]
 
-    times, service, prizes = idle(*windows.window_roles(table)), idle("service"), idle("prize")
+    times, service, prizes = idle(*window_roles(table)), idle("service"), idle("prize")
     doubts, warn = idle(*_OF_DOUBT), table.source.warn
     if times:
         warn(f"the time windows in {some(times)} are not enforced: give --time-windows")

@@ -3,12 +3,12 @@
 import re
 from collections.abc import Sequence
 from math import inf, nan
+from typing import NamedTuple
 
 import numpy as np
 
 from gpu_sa.io.files.source import Source
-from gpu_sa.io.tables.formulas import refuse_uncalculated
-from gpu_sa.io.tables.numerals import Numerals
+from gpu_sa.io.tables.numerals import Numerals, refuse_uncalculated
 from gpu_sa.model.distances import Floats
 from gpu_sa.model.numbers import show
 
@@ -19,6 +19,19 @@ GAPS = dict.fromkeys(_NOTHING + _NULL, nan) | dict.fromkeys(_INFINITE, inf)
 # Programs write their largest float, which is beyond the numbers that we read.
 _HUGE = re.compile(r"[1-9][\d.,]*e\+?[1-9]\d\d")
 _NUMBER = re.compile(r"[+-]?[\d.,'\u2019\s]*\d[.,]?([eE][+-]?\d+)?")
+
+
+class Measure(NamedTuple):
+    """What a matrix may hold, and how routing services give it."""
+
+    name: str  # Also the role of its column, where each leg has a row.
+    table_key: str
+    leg_key: str
+    table: str  # As options name it
+
+
+DISTANCE = Measure("distance", "distances", "distance", "matrix")
+DURATION = Measure("duration", "durations", "time", "durations")
 
 
 def is_number(cell: str) -> bool:

@@ -6,10 +6,9 @@ from itertools import islice
 import numpy as np
 from numpy.typing import NDArray
 
-from gpu_sa.io.matrices.cells import is_leg, leg_values
+from gpu_sa.io.matrices.cells import Measure, is_leg, leg_values
 from gpu_sa.io.matrices.frame import trimmed
 from gpu_sa.io.matrices.labels import Labels
-from gpu_sa.io.matrices.measures import Measure
 from gpu_sa.io.matrices.triangle import both_ways
 from gpu_sa.io.tables.casting import Clues
 from gpu_sa.io.tables.choices import ColumnChoices

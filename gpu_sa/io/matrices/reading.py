@@ -1,4 +1,4 @@
-"""Reading a matrix in any of its forms."""
+"""Reading a matrix in any of its forms, and what its numbers say of its order and its unit."""
 
 import re
 from collections.abc import Sequence
@@ -9,19 +9,17 @@ import numpy as np
 from gpu_sa.io.files.source import FilePath, Source
 from gpu_sa.io.instances.nodes import DEPOT_ID
 from gpu_sa.io.instances.sites import Sites
-from gpu_sa.io.matrices import plausibility
-from gpu_sa.io.matrices.cells import is_number
+from gpu_sa.io.matrices.cells import DISTANCE, DURATION, Measure, is_number
 from gpu_sa.io.matrices.frame import likeness
 from gpu_sa.io.matrices.labels import Labels
 from gpu_sa.io.matrices.leg_list import leg_list_grid, names_legs, read_leg_list
-from gpu_sa.io.matrices.measures import DISTANCE, DURATION, Measure
 from gpu_sa.io.matrices.minutes import captions, has_clocks, in_minutes, without_clocks
 from gpu_sa.io.matrices.services import read_service_matrix
 from gpu_sa.io.matrices.square import read_square
 from gpu_sa.io.tables.choices import ColumnChoices
 from gpu_sa.io.tables.sheets import Sheet, find_grid
 from gpu_sa.io.tables.units import length_unit
-from gpu_sa.model.distances import NO_ROAD, Floats
+from gpu_sa.model.distances import NO_ROAD, Distances, Floats, sample_legs
 from gpu_sa.model.errors import InputError
 from gpu_sa.model.limits import MAX_MATRIX_CUSTOMERS
 
@@ -29,6 +27,10 @@ _JSON = re.compile(r'\s*(\{\s*["}]|\[\s*[\[{\]])')
 _SAMPLE = 50
 _MOST_ZEROS = 0.2  # The share of legs beyond which they hardly all join places at one address.
 _NINES = (9_999, 99_999, 999_999, 9_999_999, 99_999_999, 999_999_999)
+_CHECKED_PLACES = 100
+_FEWEST_LEGS = 30
+_LEAST_CORRELATION = 0.4
+_METRES_A_STRAIGHT_KM = (700, 5000)
 
 
 def read_matrix(
@@ -50,9 +52,9 @@ def read_matrix(
     np.fill_diagonal(matrix, 0)
     matrix[np.isnan(matrix)] = np.inf
     if labels.go_by_order:
-        plausibility.check_order(source, sites, matrix)
+        _check_order(source, sites, matrix)
     unit = choices.unit(measure.table) or choices.units.get(measure.table)
-    if measure is DISTANCE and (unit := unit or plausibility.unit_by_coordinates(sites, matrix)):
+    if measure is DISTANCE and (unit := unit or _unit_by_coordinates(sites, matrix)):
         choices.units["matrix"] = unit
     how = f", in {unit}" * bool(unit) + ", in the order of the instance" * labels.go_by_order
     source.summarise(f"{measure.name}s between {size:,} places{how}")
@@ -116,3 +118,38 @@ def _report(source: Source, matrix: Floats) -> None:
         source.warn(f"{zeros:,} legs are 0, and so cost nothing. {advice}")
     if longest in _NINES and longest > 3 * matrix.max(where=matrix < longest, initial=0):
         source.warn(f"legs of {longest:.0f} are taken as roads that long. {advice}")
+
+
+def _check_order(source: Source, sites: Sites, matrix: Floats) -> None:
+    """For a matrix that no ids vouch for."""
+    sample = matrix[:_CHECKED_PLACES, :_CHECKED_PLACES]
+    first, rest = sample[0, 1:], sample[1:, 1:]
+    is_mirrored = (first == sample[1:, 0]).all() and first.max() < NO_ROAD and len(first) > 2
+    # No two places can be much nearer to each other than their legs to a third differ.
+    if is_mirrored and np.mean(abs(first[:, None] - first) > 3 * rest) > 0.5:
+        source.warn("its first row and column look like labels, not like legs")
+    straight, legs = _beside_straight_lines(sites, matrix)
+    is_telling = len(legs) >= _FEWEST_LEGS and legs.std() * straight.std()
+    if is_telling and np.corrcoef(straight, legs)[0, 1] < _LEAST_CORRELATION:
+        source.warn(
+            "its legs have little to do with the coordinates, so its places may be in another "
+            "order. Give it the ids as a header"
+        )
+
+
+def _unit_by_coordinates(sites: Sites, matrix: Floats) -> str | None:
+    """Metres are plain to see, but kilometres could be miles."""
+    straight, legs = _beside_straight_lines(sites, matrix)
+    if sites.metric != "great-circle" or not len(legs):
+        return None
+    least, most = _METRES_A_STRAIGHT_KM
+    return "m" if least < np.median(legs / straight) < most else None
+
+
+def _beside_straight_lines(sites: Sites, matrix: Floats) -> tuple[Floats, Floats]:
+    if sites.coordinates is None or len(sites.coordinates) != len(matrix):
+        return np.empty(0), np.empty(0)
+    starts, ends = sample_legs(len(matrix))
+    straight = Distances(sites.coordinates, None, sites.metric, "none").legs(starts, ends)
+    legs = matrix[starts, ends]
+    return straight[kept := (straight > 0) & (legs < NO_ROAD)], legs[kept]

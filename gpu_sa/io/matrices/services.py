@@ -10,8 +10,8 @@ import numpy as np
 
 from gpu_sa.io.files.source import Source
 from gpu_sa.io.instances.sites import Sites
+from gpu_sa.io.matrices.cells import DISTANCE, Measure
 from gpu_sa.io.matrices.labels import Labels
-from gpu_sa.io.matrices.measures import DISTANCE, Measure
 from gpu_sa.io.matrices.minutes import in_minutes
 from gpu_sa.io.tables.choices import ColumnChoices
 from gpu_sa.io.tables.units import length_unit

@@ -6,10 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpu_sa.io.matrices.cells import is_leg, is_number, leg_values
+from gpu_sa.io.matrices.cells import Measure, is_leg, is_number, leg_values
 from gpu_sa.io.matrices.frame import Frame, trimmed
 from gpu_sa.io.matrices.labels import Axis, Labels
-from gpu_sa.io.matrices.measures import Measure
 from gpu_sa.io.matrices.triangle import both_ways, is_triangle
 from gpu_sa.io.tables.numerals import Numerals
 from gpu_sa.io.tables.sheets import Sheet

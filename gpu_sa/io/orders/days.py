@@ -121,3 +121,26 @@ class OrderDays:
         if not chosen:
             raise InputError(f"--weekday: nobody ordered on a {WEEKDAYS[weekday]}")
         return chosen
+
+
+class Past(NamedTuple):
+    """What `read` made `demands` from, kept so that it can be planned again as of an earlier day.
+
+    `days` are all open days, whatever the `selection`.
+    """
+
+    days: OrderDays
+    selection: Selection
+    headroom: Fraction
+    stated: list[Fraction | None]
+    overriding: dict[int, Demand]
+    demands: tuple[Demand, ...]
+
+    def before(self, day: int) -> tuple[dict[int, Demand | Fraction], int]:
+        """The demands had the file ended before `days[day]`, and how many days they go by.
+
+        A customer of whom nothing was known then has none.
+        """
+        days = self.days[:day].selected(self.selection)
+        stated = {node: said for node, said in enumerate(self.stated, 1) if said is not None}
+        return {**stated, **days.demands(self.headroom), **self.overriding}, len(days)

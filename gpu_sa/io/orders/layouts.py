@@ -1,5 +1,6 @@
 """Order lines, from a table with a row a line, a column a date or a column a customer."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
@@ -13,16 +14,16 @@ from gpu_sa.io.files.source import Source
 from gpu_sa.io.instances.keys import Keys
 from gpu_sa.io.instances.nodes import DEPOT, tidy
 from gpu_sa.io.orders.calendar import PARTS, Calendar, calendar_of, dated, indices, labelled
-from gpu_sa.io.orders.wide import customer_places, day_in, day_places
 from gpu_sa.io.tables import dates
 from gpu_sa.io.tables.candidates import candidates, fit_of
 from gpu_sa.io.tables.casting import Clues
 from gpu_sa.io.tables.choices import column_option
 from gpu_sa.io.tables.delimited import DITTO
-from gpu_sa.io.tables.headings import UNKNOWN_WORD, understood
+from gpu_sa.io.tables.headings import UNKNOWN_WORD, looks_like_total, understood
 from gpu_sa.io.tables.margins import REQUIRED_SCORE, header_score, with_header
-from gpu_sa.io.tables.numerals import is_blank
+from gpu_sa.io.tables.numerals import is_blank, roughly
 from gpu_sa.io.tables.remarks import on_unenforced
+from gpu_sa.io.tables.roles import roles_among
 from gpu_sa.io.tables.sheets import find_grid
 from gpu_sa.io.tables.table import Table
 from gpu_sa.model.limits import MAX_TABLE_ROWS
@@ -32,6 +33,10 @@ _ROLES = ("id", "demand", "day", *PARTS, "order", "order_total")
 _OF_CUSTOMERS = ("earliest", "latest", "window", "service")
 _WIDE_SCORE = 2 * REQUIRED_SCORE - 0.5  # Less than a header that names an id and a demand.
 _GLANCE = 200
+_WHEN = ("day", *PARTS)
+_PREFIXES = {"day", "week", "demand", "quantity", "load", "weight", "kg", "packs"}
+_PREFIXED = re.compile(r"([^\W\d]\D{0,30}?)[ _.(-]*(\d[\d./-]*)\)?")
+_MANY = 5
 
 
 class OrderLines(NamedTuple):
@@ -53,14 +58,14 @@ def read_order_lines(source: Source, keys: Keys, clues: Clues) -> OrderLines:
 
     def score(cells: Sequence[str]) -> float:
         glance = cells[:_GLANCE]
-        wide = len(customer_places(glance, keys) or day_places(glance))
+        wide = len(_customer_places(glance, keys) or _day_places(glance))
         long = header_score(cells, _ROLES[:2], _ROLES, clues.choices)
         return max(long, _WIDE_SCORE + wide / (10 * _GLANCE)) if wide else long
 
     grid = find_grid(source, score)
-    if places := customer_places(grid.header, keys):
-        unfold, required, optional = _by_customer, [], ["day", *PARTS]
-    elif places := day_places(grid.header):
+    if places := _customer_places(grid.header, keys):
+        unfold, required, optional = _by_customer, [], [*_WHEN]
+    elif places := _day_places(grid.header):
         unfold, required, optional = _by_date, ["id"], []
     else:
         return _by_line(Table(source, (), _ROLES, clues=clues, grid=with_header(grid)), keys)
@@ -90,7 +95,7 @@ def _by_line(table: Table, keys: Keys) -> OrderLines:
 
 def _by_date(table: Table, keys: Keys) -> OrderLines:
     nodes = _keep_customers(table, keys)
-    headings = [day_in(column.heading) or column.heading for column in table.spread]
+    headings = [_day_in(column.heading) or column.heading for column in table.spread]
     if any(dates.is_date(heading, counted=True) for heading in headings):
         calendar = dated(table.source, headings, [table.header_line] * len(headings))
     else:
@@ -212,3 +217,57 @@ def _nodes_of(
     if strangers := [cell for cell in strangers if tidy(cell) not in keys.left_out]:
         source.warn(f"skipped ids that are no customers: {some(strangers)}")
     return indices(cells, {cell: node or DEPOT for cell, node in found.items()})
+
+
+def _day_in(heading: str) -> str | None:
+    """The day that a heading names, as do `2026-01-05`, `Mon`, `Day 3` and `qty_2026-01-05`."""
+    text = heading.strip()
+    if dates.is_date(text) or dates.is_date_without_year(text):
+        return text
+    if re.fullmatch(r"\d\d?/\d\d?", text) or (len(text) > 2 and dates.weekday_of(text) is not None):
+        return text
+    if (match := _PREFIXED.fullmatch(text)) and set(understood(match[1]).meanings) <= _PREFIXES:
+        return match[2] if dates.is_date(match[2]) else text
+    return None
+
+
+def _day_places(header: Sequence[str]) -> list[int]:
+    """A row of orders may have two dates as well, but it also has a quantity."""
+    places = [place for place, cell in enumerate(header) if _day_in(cell)]
+    places = places or _counted_places(header)
+    others = [header[place].strip() for place in set(range(len(header))) - set(places)]
+    has_number = any(roughly(cell) is not None for cell in others)
+    has_dates = any(dates.is_date(_day_in(header[place]) or "") for place in places[:_MANY])
+    parts = [cell for cell in others if "total" not in cell.casefold()]
+    is_long = not has_dates and bool(roles_among(parts, ["day", "demand"]))
+    return [] if len(places) < 2 or is_long or (has_number and len(places) < _MANY) else places
+
+
+def _customer_places(header: Sequence[str], keys: Keys) -> list[int]:
+    """All columns but those of the days and of totals, if customers head them."""
+    known = {place for place, cell in enumerate(header) if keys.knows(cell)}
+    if len(known) < min(2, len(keys.nodes.ids) - 1) or any(map(dates.is_date, header[:3])):
+        return []
+    others = {place: cell for place, cell in enumerate(header) if place not in known}
+    words = [cell for cell in others.values() if not cell[-1:].isdigit()]
+    roles = roles_among(words, ("id", "demand", *_WHEN))
+    has_day = not header[0].strip() or not roles.isdisjoint(_WHEN)
+    # Names in a row are a header, but numbers may be an order.
+    has_names = "id" not in roles and all(roughly(cell) is None for cell in header)
+    gone = [
+        place
+        for place, cell in others.items()
+        if place and cell.strip() and not looks_like_total(cell) and not roles_among([cell], _WHEN)
+    ]
+    is_wide = (has_day or (has_names and len(known) > 1)) and not {"id", "demand"} <= roles
+    return sorted([*known, *gone]) if is_wide and _MANY * len(known) > min(len(gone), 9) else []
+
+
+def _counted_places(header: Sequence[str]) -> list[int]:
+    """Days that are only numbered, or a spreadsheet's 46047, beside a heading of customers."""
+    places = [place for place, cell in enumerate(header) if cell.strip().isdecimal()]
+    numbers = [header[place].strip() for place in places]
+    counts = numbers == [str(number) for number in range(1, len(places) + 1)]
+    counts |= numbers == sorted(numbers) and all(dates.is_date(n, counted=True) for n in numbers)
+    is_headed = bool(roles_among([header[0]], ["id"])) and not header[0][-1:].isdigit()
+    return places if counts and is_headed and len(places) > 2 else []

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from itertools import accumulate
 from math import isfinite
 
-from gpu_sa.io.plans.plan_types import UNSERVED
 from gpu_sa.io.plans.timetable import shown, visits_of
 from gpu_sa.io.tables.csv_writing import Cell, table_text
 from gpu_sa.model.demand import ends
@@ -12,6 +11,7 @@ from gpu_sa.model.plan import Plan, Route, node_routes, unserved_nodes
 from gpu_sa.model.problem import Problem
 from gpu_sa.model.vehicles import path_of
 
+UNSERVED = "unserved"  # In place of a route's number.
 _KEYS = ("route", "stop", "id")
 _FIGURES = ("demand", "demand_low", "demand_high", "leg", "distance")
 DEPOT_HEADINGS = ("start_depot", "end_depot")

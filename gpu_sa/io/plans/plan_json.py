@@ -7,8 +7,7 @@ from fractions import Fraction
 from typing import Any
 
 from gpu_sa.io.files.source import Source
-from gpu_sa.io.plans.plan_types import next_vehicle
-from gpu_sa.io.settings import plan_keys, vehicle_names
+from gpu_sa.io.settings import next_vehicle, plan_keys, vehicle_names
 from gpu_sa.model.check import warnings_of
 from gpu_sa.model.messages import quoted
 from gpu_sa.model.plan import Plan, Result, Route, driven_by

@@ -10,20 +10,21 @@ from typing import NamedTuple
 from gpu_sa.io.files.source import Source
 from gpu_sa.io.instances.nodes import Nodes, loose, tidy
 from gpu_sa.io.plans.layouts import GROUPS, PLAN_ROLES, plan_grid
-from gpu_sa.io.plans.plan_csv import DEPOT_HEADINGS, own_headings
-from gpu_sa.io.plans.plan_types import UNSERVED, next_vehicle, types_by_row
-from gpu_sa.io.settings import plan_keys
+from gpu_sa.io.plans.plan_csv import DEPOT_HEADINGS, UNSERVED, own_headings
+from gpu_sa.io.settings import next_vehicle, plan_keys, vehicle_names
 from gpu_sa.io.tables.casting import Clues
 from gpu_sa.io.tables.choices import column_option
 from gpu_sa.io.tables.csv_writing import unguarded
 from gpu_sa.io.tables.numerals import is_blank
-from gpu_sa.io.tables.roles import roles_among
+from gpu_sa.io.tables.roles import fit, roles_among
 from gpu_sa.io.tables.sheets import sheets_of
 from gpu_sa.io.tables.table import Table
-from gpu_sa.model.messages import quoted
+from gpu_sa.model.messages import quoted, some
 from gpu_sa.model.numbers import show
 from gpu_sa.model.problem import Id, Problem
 from gpu_sa.model.vehicles import Tour
+
+_NUMBERED = re.compile(r"[\s#_-]*\d+$")  # As in Van 2
 
 
 class _Stop(NamedTuple):
@@ -54,7 +55,7 @@ def read_table_plan(source: Source, problem: Problem, clues: Clues) -> list[list
     )
     clues.choices.refuse_unmet({*PLAN_ROLES} - ({"vehicle"} if problem.fleet else set()))
     grouping = _grouping(table)
-    column, types = types_by_row(table, problem)
+    column, types = _types_by_row(table, problem)
     used = ("id", "stop", *grouping, *(r for r, c in table.cast.items() if c.heading == column))
     table.report_columns(*used, expected=(*own_headings(problem), column))
     if problem.fleet is None and "vehicle" in table and table.reserved:  # One of ours, then.
@@ -75,6 +76,34 @@ def read_table_plan(source: Source, problem: Problem, clues: Clues) -> list[list
         kinds = _type_of(source, stops, types)
         routes += (Tour(t, next_vehicle(source, kinds, driven)) if kinds else t for t in trips)
     return routes
+
+
+def _types_by_row(table: Table, problem: Problem) -> tuple[str, dict[int, list[int]]]:
+    """The heading of the column that names the most types, and each row's vehicles by it."""
+    if len(problem.types) == 1:
+        return "", {}
+    kinds = {loose(name): kind for name, kind in vehicle_names(problem).items()}
+
+    def kind_of(cell: str) -> list[int] | None:
+        name = loose(tidy(unguarded(cell)))
+        return kinds.get(name, kinds.get(_NUMBERED.sub("", name)))
+
+    columns = [column for column in table.free_columns if fit("vehicle_type", column.words)]
+    if "vehicle" in table:
+        columns.append(table.cast["vehicle"])
+    if "route" in table and not table.cast["route"].has_digits_only:
+        columns.append(table.cast["route"])
+    counts = {column: sum(kind_of(c) is not None for c in column.filled) for column in columns}
+    if not any(counts.values()):
+        return "", {}
+    chosen, types = max(counts, key=counts.__getitem__), {}
+    for row, (line, cell) in enumerate(zip(table.lines, chosen.cells, strict=True)):
+        if (kind := kind_of(cell)) is not None:
+            types[row] = kind
+        elif cell.strip() and cell.strip().casefold() != UNSERVED:
+            names = some([vehicle.name for vehicle in problem.types])
+            raise table.source.error(f"the fleet has no type {quoted(cell)}, only {names}", line)
+    return chosen.heading, types
 
 
 def _type_of(source: Source, stops: list[_Stop], types: dict[int, list[int]]) -> list[int] | None:

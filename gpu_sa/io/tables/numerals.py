@@ -32,6 +32,8 @@ _LEADING = re.compile(r"[(€$£ ]*([+\u2212-]?[\d.,]*\d([eE][+-]?\d+)?)(?![\d.,
 _BLANKS = {"", "-", "--", "\u2013", "\u2014", "na", "n/a", "nan", "null", "none", "<na>", "\\n"}
 _OTHER_MARK = {".": ",", ",": "."}
 _WITNESSES_AT_ONCE = 500
+# In place of a formula's value, in a workbook that a program wrote and no spreadsheet has saved.
+UNCALCULATED = "<a formula that was never calculated>"
 
 
 class Stored(str):
@@ -168,6 +170,15 @@ class Numerals:
 def is_blank(cell: str) -> bool:
     """Empty, or what a person or a program writes for "no value"."""
     return cell.strip().casefold() in _BLANKS
+
+
+def refuse_uncalculated(source: Source, cells: Sequence[str], lines: Sequence[int]) -> None:
+    if source.is_workbook and UNCALCULATED in cells:
+        raise source.error(
+            "a formula was never calculated, so the file does not hold its value. "
+            "Open the workbook in Excel or LibreOffice, recalculate it and save it",
+            lines[cells.index(UNCALCULATED)],
+        )
 
 
 def roughly(cell: str) -> float | None:

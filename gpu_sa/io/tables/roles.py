@@ -205,9 +205,7 @@ def fit(role: str, heading: Heading) -> Fit | None:
 @lru_cache(maxsize=4096)
 def _fit_of_meanings(role: str, meanings: tuple[str, ...]) -> Fit | None:
     rules = ROLES[role]
-    if not set(rules.never.split()).isdisjoint(meanings):
-        return None
-    if rules.not_last in meanings[-1:]:
+    if not set(rules.never.split()).isdisjoint(meanings) or rules.not_last in meanings[-1:]:
         return None
     for doubtful, patterns in enumerate((rules.patterns, rules.doubtful)):
         for tier, pattern in enumerate(filter(None, patterns.split(","))):

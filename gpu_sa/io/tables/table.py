@@ -15,12 +15,10 @@ from gpu_sa.io.tables.body import LEAST_FIRST_ROWS, Body
 from gpu_sa.io.tables.casting import Casting, Clues
 from gpu_sa.io.tables.choices import UNUSED, as_typed, column_option, places_headed
 from gpu_sa.io.tables.columns import Column
-from gpu_sa.io.tables.formulas import refuse_uncalculated
-from gpu_sa.io.tables.headings import looks_like_rule, understood
-from gpu_sa.io.tables.numerals import Numerals, without_unit
+from gpu_sa.io.tables.headings import looks_like_rule, looks_like_total, understood
+from gpu_sa.io.tables.numerals import Numerals, is_blank, refuse_uncalculated, without_unit
 from gpu_sa.io.tables.roles import RULE_ROLES, fit
 from gpu_sa.io.tables.sheets import Grid, find_grid
-from gpu_sa.io.tables.total_rows import skip_totals
 from gpu_sa.model.errors import InputError
 from gpu_sa.model.limits import MAX_TABLE_ROWS
 from gpu_sa.model.messages import counted, some
@@ -107,7 +105,7 @@ class Table:
         if "demand" in self:
             self.cast["demand"].cells = without_unit(self["demand"])
         self.numerals = Numerals(source, self._numeric_cells, self._grid.sheet.point)
-        skip_totals(self)
+        _skip_totals(self)
         self._skip_stray_cells()
         self._all_rows = len(self.lines)
         if self.filters and not unfiltered:
@@ -313,3 +311,47 @@ def _looks_like_rule(column: Column) -> bool:
     """Times of day are likely a deadline, whatever heads them."""
     firsts = column.cells[:LEAST_FIRST_ROWS]
     return looks_like_rule(column.heading) or any(map(_CLOCK.fullmatch, firsts))
+
+
+def _skip_totals(table: Table) -> None:
+    """A row of totals would pass for a customer or an order."""
+    blank = {cell for cell in set(table["id"]) if not cell.strip()} if "id" in table else set()
+    nameless = [row for row, cell in enumerate(table["id"]) if cell in blank] if blank else []
+    totals = {row for row in nameless if _says_total(table, row)}
+    if len(table.lines) > 2 and _ends_with_totals(table):
+        totals.add(len(table.lines) - 1)
+    if totals:
+        more = f", as were {len(totals) - 1:,} more" if len(totals) > 1 else ""
+        line = table.lines[min(totals)]
+        table.source.warn(f"skipped as a row of totals{more}", line)
+        table.keep_rows([row not in totals for row in range(len(table.lines))])
+
+
+def _says_total(table: Table, row: int) -> bool:
+    cells = (column.cells[row] for column in table.columns)
+    return any(cell[:1].isalpha() and looks_like_total(cell) for cell in cells)
+
+
+def _ends_with_totals(table: Table) -> bool:
+    """A customer can be called Total, so a row with an id must also hold the sum."""
+    columns = [*table.cast.values(), *(column for column in table.columns if column.place == 0)]
+    says_so = any(looks_like_total(column.cells[-1]) for column in columns)
+    if "id" not in table:
+        return says_so
+    amount = "mass" if "mass" in table else "demand"
+    if not says_so and table["id"][-1].strip():
+        return False
+    try:
+        *parts, last = (
+            table.numerals.amount("0" if is_blank(cell) else cell, amount, line)
+            for line, (cell,) in table.rows(amount)
+        )
+    except InputError:
+        return False
+    if says_so and max(parts) < last != sum(parts):
+        table.source.warn(
+            "this looks like a row of totals, but is not the sum of the rows above, so it is "
+            "kept. Delete it if it is a total",
+            table.lines[-1],
+        )
+    return max(parts) < last == sum(parts)

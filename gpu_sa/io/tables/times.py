@@ -12,13 +12,14 @@ from gpu_sa.io.tables.headings import plain
 from gpu_sa.io.tables.numerals import is_blank, roughly
 from gpu_sa.io.tables.units import MINUTES_IN, TIME_WORDS, time_unit
 from gpu_sa.model.messages import quoted, some
-from gpu_sa.model.times import TimeOfDay
+from gpu_sa.model.times import TimeOfDay, Window, checked_window
 
 if TYPE_CHECKING:
     from gpu_sa.io.tables.table import Table
 
 
 DAY = 24 * 60
+WINDOW_ROLES = ("earliest", "latest", "window")
 _LONGEST = 60
 _MOST_HOURS = 48  # `Closing hours` may well hold minutes.
 _USUAL_MINUTES = {"service": (1, 150), "max_duration": (25, 7 * DAY)}
@@ -50,7 +51,28 @@ def looks_like_time(cell: str) -> bool:
     return is_number or any(form.fullmatch(text) for form in (_CLOCK, _LATER_DAY, _DATED))
 
 
-def ends_of(source: Source, cell: str, line: int) -> tuple[str, str]:
+def window_roles(table: "Table") -> list[str]:
+    """Those that give the windows. A column of ranges serves only where the others are absent."""
+    roles = [role for role in WINDOW_ROLES if role in table]
+    return [role for role in roles if role != "window"] or roles
+
+
+def read_windows(table: "Table", name: str) -> list[Window]:
+    source = table.source
+    if window_roles(table) == ["window"]:
+        cells = [end for line, (c,) in table.rows("window") for end in _ends_of(source, c, line)]
+    else:
+        cells = [cell for _, pair in table.rows("earliest", "latest") for cell in pair]
+    lines = [line for line in table.lines for _ in "ab"]
+    times = _moments(table, cells, lines)
+    windows = []
+    for line, earliest, latest in zip(table.lines, times[::2], times[1::2], strict=True):
+        with source.at(line):
+            windows.append(checked_window((earliest, latest), name))
+    return windows
+
+
+def _ends_of(source: Source, cell: str, line: int) -> tuple[str, str]:
     """The two times of `08:00-12:00`. Those of `8-12` can only be hours."""
     if is_no_limit(cell):
         return "", ""
@@ -102,13 +124,8 @@ def spans(table: "Table", role: str) -> list[Fraction | None]:
     return minutes
 
 
-def moments(
-    table: "Table", cells: Sequence[str], lines: Sequence[int], headed: str | None
-) -> list[Fraction | None]:
-    """Times of day in minutes. A table's are read together: each shows how others are meant.
-
-    `headed` is the unit that their headings name.
-    """
+def _moments(table: "Table", cells: Sequence[str], lines: Sequence[int]) -> list[Fraction | None]:
+    """Times of day in minutes. A table's are read together: each shows how others are meant."""
     source = table.source
     given = {at: cell for at, cell in enumerate(cells) if not is_no_limit(cell)}
     given = _without_their_date(source, given, lines)
@@ -118,7 +135,7 @@ def moments(
         if roughly(cell) is None or ":" in cell:
             raise source.error(f"a time must be minutes or HH:MM, not {quoted(cell)}", lines[at])
     numbers = {at: table.numerals.amount(cell, "a time", lines[at]) for at, cell in bare.items()}
-    unit = table.choices.unit("window")
+    unit, headed = table.choices.unit("window"), _headed_unit(table)
     if unit is None and headed == "h" and max(numbers.values(), default=0) > _MOST_HOURS:
         source.warn(
             "the times are read as minutes, although their headings say hours, since some are "
@@ -138,6 +155,13 @@ def moments(
         table.choices.units[f"{table.choices.table}.window"] = unit
         times |= {at: _moment(number, unit) for at, number in numbers.items()}
     return [times.get(at) for at in range(len(cells))]
+
+
+def _headed_unit(table: "Table") -> str | None:
+    """That of `start (s)` and `end (s)`. In `opening hours` the word is none."""
+    ends = [table.cast[role] for role in ("earliest", "latest") if role in table]
+    units = {time_unit(f"{column.heading} {column.unit}") for column in ends}
+    return units.pop() if len(units) == 1 else None
 
 
 def _moment(number: Fraction, unit: str) -> Fraction:

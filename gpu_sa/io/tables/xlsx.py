@@ -15,8 +15,7 @@ from openpyxl.utils.cell import column_index_from_string, range_boundaries
 from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH, from_excel, from_ISO8601
 
 from gpu_sa.io.files.source import Source
-from gpu_sa.io.tables.formulas import UNCALCULATED
-from gpu_sa.io.tables.numerals import Stored
+from gpu_sa.io.tables.numerals import UNCALCULATED, Stored
 from gpu_sa.io.tables.xlsx_parts import Attributes, Handler, Parts, local
 from gpu_sa.model.messages import quoted, some
 
