@@ -41,6 +41,7 @@ LIMITS = {
     86: Limits(1536, 16, 100 * 1024),
     89: Limits(1536, 24, 100 * 1024),
 }
+MULTIPROCESSORS = {75: 40, 80: 108, 86: 82, 89: 128}  # Of a T4, an A100, an RTX 3090 and a 4090.
 
 
 def round_up(size, unit):

@@ -1,8 +1,9 @@
 """Runs `gpu-sa solve`, and repeats its rounds on the PTX that NVRTC makes of the kernels.
 
 Tells whether every chain ended as on the CPU, and a move's mean warp instructions and 32-byte
-sectors of global loads. They are counts, and say nothing of speed. The exit status is 0 only if
-all matched. Options that are not listed here go to `solve`.
+sectors of global loads. It also estimates one warp's cycles for a move, by the model in
+native/clock.h. The exit status is 0 only if all matched. Options that are not listed here go to
+`solve`.
 """
 
 import argparse
@@ -17,12 +18,16 @@ from unittest.mock import patch
 from gpu_sa.cli.main import run
 from gpu_sa.engine.compilation import now
 from gpu_sa.solver import backends
-from tests.emulator.limits import LIMITS
+from tests.emulator.limits import MULTIPROCESSORS
 from tests.ptx import interpreted_gpu
 from tests.ptx.comparison import Comparison
-from tests.ptx.profile import Profile
+from tests.ptx.profile import ANSWERS, Profile
 
 _DEFAULTS = ("--iterations", "512")
+_SUMMARY = (
+    "A move takes {instructions:,} warp instructions, {load_sectors:,} load sectors "
+    "and an estimated {cycles:,.0f} cycles."
+)
 
 
 def main(arguments=None):
@@ -30,13 +35,14 @@ def main(arguments=None):
     options, solve_arguments = parser.parse_known_args(arguments)
     if options.every < 1:
         parser.error("--every must be at least 1")
-    with interpreted_gpu(options.architecture, edit_source=_editor(options.edit)) as counts:
+    card = {"multiprocessors": MULTIPROCESSORS[options.architecture]}
+    with interpreted_gpu(options.architecture, edit_source=_editor(options.edit), **card) as counts:
         comparison = Comparison(counts, options.every)
         status = _solve(comparison, solve_arguments)
     if comparison.fault:
         print(f"Not the same as on the CPU, in {comparison.fault}", file=sys.stderr)
         if options.json:
-            print(json.dumps({"same": False, "instructions": None, "load_sectors": None}))
+            print(json.dumps({"same": False} | dict.fromkeys(ANSWERS)))
         return 1
     if not comparison.moves:
         print(f"No move was compared, in {comparison.rounds} rounds.", file=sys.stderr)
@@ -51,9 +57,9 @@ def _parser():
     )
     add = parser.add_argument
     add("--every", type=int, default=1, metavar="K", help="repeat only every Kth round")
-    add("--architecture", type=int, default=80, choices=LIMITS, help="by default sm_80")
+    add("--architecture", type=int, default=80, choices=MULTIPROCESSORS, help="80 is an A100")
     add("--edit", nargs=2, action="append", metavar=("OLD", "NEW"), help="try a changed source")
-    add("--json", action="store_true", help="print the three answers as JSON")
+    add("--json", action="store_true", help="print the answers as JSON")
     add("--profile", action="store_true", help="add the counts of each function and line")
     add("--rows", type=int, default=25, metavar="N", help="of each table of the profile")
     add("--listing", type=Path, metavar="FILE", help="write the counts of each instruction")
@@ -82,12 +88,12 @@ def _solve(comparison, arguments):
 
 
 def _report(profile, moves, options):
-    counts = {name: round(profile.per_move[name], 1) for name in ("instructions", "load_sectors")}
+    counts = {name: round(profile.per_move[name], 1) for name in ANSWERS}
     if options.json:
         print(json.dumps({"same": True} | counts))
     else:
         print(f"The same as on the CPU, in {moves:,} moves on sm_{options.architecture}.")
-        print("A move takes {:,} warp instructions and {:,} load sectors.".format(*counts.values()))
+        print(_SUMMARY.format(**counts))
     if options.profile:
         print(*profile.tables(options.rows), sep="\n", file=sys.stderr if options.json else None)
     if options.listing:

@@ -25,6 +25,7 @@ INSTRUCTION = np.dtype(
 COUNTS = (
     *("instructions", "lanes", "uniform", "one_lane", "warp_operations"),
     *("loads", "load_sectors", "stores", "store_sectors", "shared_loads", "shared_stores"),
+    "cycles",
 )
 
 

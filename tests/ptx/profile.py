@@ -7,8 +7,10 @@ import numpy as np
 from tests.ptx.core import COUNTS
 
 MOVE = "make_move"  # What this function runs, with all that it calls, is a move's.
+ANSWERS = ("instructions", "load_sectors", "cycles")
 _HEADINGS = {
     "instructions": "instr",
+    "cycles": "cycles",
     "loads": "loads",
     "load_sectors": "sectors",
     "stores": "stores",
@@ -48,10 +50,10 @@ class Profile:
             yield from _table(title, groups, rows)
 
     def listing(self):
-        """Each instruction of a move, with its runs and load sectors, and where it comes from."""
+        """Each instruction of a move, with its runs, load sectors and cycles, and its source."""
         for (text, calls), row in self._inside:
             counts = dict(zip(COUNTS, row, strict=True))
-            figures = f"{counts['instructions']:8.2f} {counts['load_sectors']:8.2f}"
+            figures = " ".join(f"{counts[name]:8.2f}" for name in ANSWERS)
             yield f"{figures}  {text:60} {calls[-1].line} {'>'.join(_below_move(calls))}"
 
 

@@ -22,12 +22,13 @@ def command(pytestconfig, capsys):
     return run
 
 
-def test_the_three_answers(command):
+def test_the_answers(command):
     status, out, _ = command("--json")
     answers = json.loads(out)
-    assert (status, list(answers)) == (0, ["same", "instructions", "load_sectors"])
+    assert (status, list(answers)) == (0, ["same", "instructions", "load_sectors", "cycles"])
     assert answers["same"] is True
     assert answers["instructions"] > answers["load_sectors"] > 0
+    assert answers["cycles"] > 5 * answers["instructions"]
 
 
 def test_the_profile_and_the_listing(command, tmp_path):

@@ -151,4 +151,36 @@ def test_a_move_is_counted_by_function():
     assert (profile.per_move["loads"], profile.per_move["load_sectors"]) == (3, 1 + 8 + 32)
     assert profile.per_move["instructions"] == sum(float(row[:8]) for row in profile.listing())
     rows = {line.split()[0]: line.split()[1:] for line in profile.tables(rows=9) if line}
-    assert [rows[name][2] for name in ("alike", "in_a_row", "apart")] == ["1.0", "8.0", "32.0"]
+    assert [rows[name][3] for name in ("alike", "in_a_row", "apart")] == ["1.0", "8.0", "32.0"]
+
+
+def cycles_of(move):
+    """Of a move that has `table`, `own` and `shared` to read. Each holds only zeros."""
+    functions = f"""typedef volatile i64* Memory;
+    __device__ __forceinline__ i64 make_move(Memory table, Memory own, Memory shared) {{
+        {move}
+    }}
+    extern "C" __global__ void timed(i64* table, i64* own) {{
+        __shared__ i64 shared[4];
+        shared[threadIdx.x % 4] = own[threadIdx.x] = 0;
+        __syncwarp();
+        own[threadIdx.x] = make_move(table, own, shared);
+    }}"""
+    with interpreted_gpu() as counts:
+        kernel = RawModule(code=HEAD + functions).get_function("timed")
+        kernel((1,), (32,), (zeros(32, np.int64), zeros(32, np.int64)))
+    move = Profile(counts, moves=1).per_move
+    return move["cycles"], move["instructions"]
+
+
+@pytest.mark.parametrize(("memory", "latency"), [("shared", 30), ("own", 130), ("table", 200)])
+def test_only_dependent_loads_add_up_on_the_clock(memory, latency):
+    chained, instructions = cycles_of("return M[M[M[0]]] + 1;".replace("M", memory))
+    assert chained == 3 * latency + 5 * (instructions - 3)
+    apart, _ = cycles_of("i64 a = M[0], b = M[1], c = M[2]; return a + b + c;".replace("M", memory))
+    assert latency < apart < 2 * latency
+
+
+def test_a_warp_operation_takes_longer_than_an_instruction():
+    cycles, instructions = cycles_of("return __shfl_sync(FULL, threadIdx.x, 3);")
+    assert cycles == 25 + 5 * (instructions - 1)

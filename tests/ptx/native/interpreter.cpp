@@ -6,6 +6,7 @@
 #include <random>
 
 #include "arithmetic.h"
+#include "clock.h"
 #include "memory.h"
 #include "warp_operations.h"
 
@@ -58,9 +59,11 @@ void step(Warp& warp) {
     if (++warp.steps > launch.step_limit) throw Fault{TIMEOUT, "the warp does not end"};
     const Instruction& instruction = launch.code[path.next];
     const u32 mask = guarded(warp, instruction, path.mask);
+    Counts& counts = warp.counts();
+    const s64 warp_operations = counts.warp_operations;
     if (mask && instruction.operation) instruction.operation(warp, instruction, mask);
 
-    Counts& counts = warp.counts();
+    advance_clock(warp, instruction, counts.warp_operations > warp_operations);
     ++counts.instructions;
     counts.lanes += std::popcount(instruction.operation ? mask : path.mask);
     counts.one_lane += std::has_single_bit(path.mask);
@@ -76,6 +79,7 @@ Warp new_warp(const Launch& launch, s64 block, s64 number, u8* shared, std::mt19
     warp.local.assign(LANES * launch.local_bytes, 0xA5);
     warp.paths = {{0, -1, ALL_LANES}};
     warp.registers.resize(launch.register_count);
+    warp.ready.resize(launch.register_count);
     for (Register& each : warp.registers) {
         const u64 bits = garbage();
         EACH_LANE(lane) each.lanes[lane] = bits >> lane;

@@ -6,6 +6,7 @@
 #include <algorithm>
 
 #include "arithmetic.h"
+#include "clock.h"
 
 // One instruction's way to memory, lane by lane.
 class Access {
@@ -46,6 +47,8 @@ class Access {
         counts.shared_loads += touched_shared;
         counts.loads += sector_count > 0;
         counts.load_sectors += sector_count;
+        if (touched_shared) warp.latency = SHARED_CYCLES;
+        if (sector_count) warp.latency = is_own() ? OWN_CYCLES : TABLE_CYCLES;
     }
 
     void count_as_store() const {
@@ -53,9 +56,13 @@ class Access {
         counts.shared_stores += touched_shared;
         counts.stores += sector_count > 0;
         counts.store_sectors += sector_count;
+        if (allocation.size) warp.written.insert(allocation.start);
     }
 
   private:
+    // Local memory lies in no allocation.
+    bool is_own() const { return !allocation.size || warp.written.contains(allocation.start); }
+
     [[noreturn]] void out_of_bounds() const {
         throw Fault{ILLEGAL_ADDRESS, writes ? "a store out of bounds" : "a load out of bounds"};
     }

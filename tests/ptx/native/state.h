@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <cstring>
 #include <map>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -36,6 +37,7 @@ struct Instruction {
 struct Counts {
     s64 instructions, lanes, uniform, one_lane, warp_operations;
     s64 loads, load_sectors, stores, store_sectors, shared_loads, shared_stores;
+    s64 cycles;
 };
 
 struct Span {
@@ -75,6 +77,10 @@ struct Warp {
     std::vector<Path> paths;  // the last one runs
     std::vector<u8> local;
     u8* shared;
+    // For the modelled clock: see clock.h.
+    s64 clock, latency;
+    std::vector<s64> ready;  // when each register has its value
+    std::set<u64> written;   // the allocations that it has stored to, by their starts
 
     const u64* input(const Instruction& instruction, int place) const {
         return registers[instruction.inputs[place]].lanes;
