@@ -9,7 +9,7 @@ from common import heading, parser_for, row
 import gpu_sa
 from gpu_sa.cuda.source import OPTIONS, kernel_source
 from gpu_sa.engine.instance import encode
-from gpu_sa.engine.records import RULE_TIER
+from gpu_sa.engine.records import SCRATCH_TIER
 from gpu_sa.solver.options import Options
 from gpu_sa.solver.search import search
 
@@ -35,7 +35,7 @@ def problems(data: Path) -> dict[str, gpu_sa.Problem]:
 
 
 def registers(problem: gpu_sa.Problem, architecture: str) -> str:
-    source = kernel_source(encode(problem).instance.variant, RULE_TIER)
+    source = kernel_source(encode(problem).instance.variant, SCRATCH_TIER)
     report = compile_report(source, architecture, OPTIONS)
     spills = f", {report.spill_bytes} bytes spilled" if report.spill_bytes else ""
     return f"{report.registers}{spills}"

@@ -4,8 +4,9 @@ extern __shared__ __align__(16) char near_memory[];
 
 STEP u32 pick_seed(Chain& chain, i64 number) {
     const int customers = chain.customers;
+    if (customers <= SEED_WINDOW) return 1 + below(chain.move, customers);
     const int window = scaled(stream(~chain.own.key, u64(number) / SEED_WINDOW_MOVES), customers);
-    const int seed = window + below(chain.move, lesser(customers, SEED_WINDOW));
+    const int seed = window + below(chain.move, SEED_WINDOW);
     return 1 + (seed >= customers ? seed - customers : seed);
 }
 
@@ -90,7 +91,6 @@ extern "C" __global__ void __launch_bounds__(WARPS_PER_BLOCK * LANES, RESIDENT_B
         own.further_strings = group.further_strings;
         own.sites = sites + team.group * width;
         own.neighbours = neighbours + team.group * width * NEIGHBOURS;
-        own.kinds = kinds + team.kinds * width;
         own.far = memory + index * layout.bytes;
         own.current = current + index * width;
         own.best = best + index * width;
@@ -103,7 +103,7 @@ extern "C" __global__ void __launch_bounds__(WARPS_PER_BLOCK * LANES, RESIDENT_B
     if (first_move) {
         copy_near_memory(chain, chain.near, own.far);
     } else {
-        load_plan(chain, plans + team_of_chain[index] * width);
+        load_plan(chain, plans + team_of_chain[index] * width, kinds + team.kinds * width);
         if (lane() == 0) own.score.first_distance = own.score.distance;
         keep_best(chain, 0);
     }

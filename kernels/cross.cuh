@@ -61,13 +61,13 @@ STEP i64 adopt_tail(Chain& chain, u32 route, u32 after, u32 giver, u32 first) {
 // Of the first two ruined routes. Doing it again undoes it. Returns the change in distance.
 STEP i64 exchange_tails(Chain& chain) {
     const Shared& own = chain.own;
-    const u32 one_tail = chain.nodes()[own.gap[0]].next;
-    const u32 other_tail = chain.nodes()[own.gap[1]].next;
+    const u32 one_tail = chain.nodes()[own.gaps[0].before].next;
+    const u32 other_tail = chain.nodes()[own.gaps[1].before].next;
     i64 change = 0;
 #pragma unroll 1
     for (int taker = 0; taker < 2; taker++) {
-        const u32 tail = taker ? one_tail : other_tail;
-        change += adopt_tail(chain, own.ruined[taker], own.gap[taker], own.ruined[1 - taker], tail);
+        const u32 tail = taker ? one_tail : other_tail, after = own.gaps[taker].before;
+        change += adopt_tail(chain, own.ruined[taker], after, own.ruined[1 - taker], tail);
     }
     return change;
 }

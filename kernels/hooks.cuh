@@ -1,6 +1,7 @@
 // The points at which a move consults the rules. No other step names one.
 //
 // A rule of the *load* depends on who is on a route; a rule of the *drive* on their order too.
+// A *sequence* is what such a rule passes from stop to stop, forwards and back.
 // A route's *price* is what a rule adds to the cost of its vehicle and legs.
 // The whole warp calls a hook together, unless it says that it is for one lane.
 
@@ -38,27 +39,39 @@ STEP void note(Chain& chain, u32 route, u32 customer, int sign) {
 // The route has changed, and all changes are noted. For one lane.
 STEP void update(Chain& chain, u32 route) {
     if (BELIEF) belief::update(chain, chain.rules.belief, route);
-    if (CLOCK) clock_rule::update(chain, chain.rules.clock, route);
 }
 
-// The customer has been inserted. Whatever can wait until the move is kept, does. For one lane.
-STEP void update_round(Chain& chain, u32 customer) {
-    if (CLOCK) clock_rule::update_round(chain, chain.rules.clock, customer);
+// The stop's sequences are out of date, so that no pass may end at it.
+// This and the next three are for a pair of lanes, of which one goes `back`.
+STEP void forget(Chain& chain, bool back, u32 stop) {
+    if (CLOCK) clock_rule::forget(chain, chain.rules.clock, back, stop);
 }
 
-// A move on the route has been undone, with all that it noted and the route's sums. For one lane.
-STEP void restore(Chain& chain, u32 route) {
-    if (CLOCK) clock_rule::update(chain, chain.rules.clock, route);
-    if (RECOURSE) recourse::orient(chain, chain.rules.recourse, route);
+// Pass the sequences on from the node `last`, as far as they change.
+STEP void pass_along(Chain& chain, bool back, u32 last) {
+    if (CLOCK) clock_rule::pass_along(chain, chain.rules.clock, back, last, false);
+}
+
+// Work out a whole route's sequences afresh.
+STEP void pass_through(Chain& chain, bool back, u32 route) {
+    if (!CLOCK) return;
+    clock_rule::start_route(chain, chain.rules.clock, back, route);
+    clock_rule::pass_along(chain, chain.rules.clock, back, depot_of(chain, route), true);
+}
+
+// A move on the route has been undone, with all that it noted and the route's sums.
+STEP void restore(Chain& chain, bool back, u32 route) {
+    pass_through(chain, back, route);
+    if (RECOURSE && !back) recourse::orient(chain, chain.rules.recourse, route);
 }
 
 // Whether the drive allows the customer to follow `after`, by these legs. For one lane.
-STEP bool may_place(Chain& chain, u32 after, u32 customer, i32 leg_in, i32 leg_out) {
+STEP bool may_place(Chain& chain, u32 route, u32 after, u32 customer, i32 leg_in, i32 leg_out) {
     const Rules& rules = chain.rules;
-    const Node& node = chain.nodes()[after];
-    const i64 detour = i64(leg_in) + leg_out - node.leg;
-    if (LENGTH && !length::may_place(chain, rules.length, node.route, detour)) return false;
-    return !CLOCK || clock_rule::may_place(chain, rules.clock, after, customer, leg_in, leg_out);
+    const i64 detour = i64(leg_in) + leg_out - chain.nodes()[after].leg;
+    if (LENGTH && !length::may_place(chain, rules.length, route, detour)) return false;
+    return !CLOCK ||
+           clock_rule::may_place(chain, rules.clock, route, after, customer, leg_in, leg_out);
 }
 
 // Whether the load allows the customer. That answer may be an estimate.
@@ -141,6 +154,8 @@ STEP bool has_load_rules(Chain& chain) { return BELIEF || DAYS || LOADS || RECOU
 
 // Whether a load may fail by losing a customer: without its last history, belief judges it.
 STEP bool loss_may_break_load(Chain& chain) { return BELIEF && DAYS && chain.rules.days.alone; }
+
+STEP bool has_sequences(Chain& chain) { return CLOCK; }
 
 STEP bool has_to_restore(Chain& chain) { return CLOCK || RECOURSE; }
 

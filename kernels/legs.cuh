@@ -9,9 +9,10 @@ STEP i64 integer_root(i64 square) {
 }
 
 STEP Site site_of(Chain& chain, u32 node) {
+    if (TABULATED) return {chain[chain.layout.rows][node]};
     if (FLEET && node > chain.customers)
         return fleet::vehicle_of(chain, node - chain.customers).site;
-    return TABULATED ? Site{chain[chain.layout.rows][node]} : chain.own.sites[node];
+    return chain.own.sites[node];
 }
 
 // A leg without a road has an odd entry in the matrix.

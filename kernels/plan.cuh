@@ -21,6 +21,7 @@ STEP i64 total_room(Chain& chain) {
 STEP i64 load_route(Chain& chain, u32 route, const u32* plan) {
     const u32 depot = depot_of(chain, route);
     Route& sums = chain.routes()[route] = {0, 0, 0, false, u16(plan[depot] >> NODE_BITS)};
+    note_depot(chain, route);
     sums.room = fleet::of_type(chain, route, chain.common.capacity, chain.common.capacities);
     for (u32 stop = depot;;) {
         Node& node = chain.nodes()[stop];
@@ -36,12 +37,14 @@ STEP i64 load_route(Chain& chain, u32 route, const u32* plan) {
     return fleet::route_price(chain, route);
 }
 
-STEP void load_plan(Chain& chain, const u32* plan) {
+STEP void load_plan(Chain& chain, const u32* plan, const u32* kinds) {
     Score& score = chain.own.score;
 #pragma unroll 1
     for (u32 node = lane(); node <= chain.customers + chain.own.vehicles; node += LANES) {
         chain.nodes()[node].route = NOWHERE;
         if (TABULATED) chain[chain.layout.rows][node] = chain.own.sites[node].x;
+        chain[chain.layout.sizes][node] = chain.common.sizes[kinds[node]];
+        if (READS_KINDS) chain[chain.layout.kinds][node] = kinds[node];
     }
     __syncwarp();
     i64 cost = 0;
@@ -79,6 +82,8 @@ STEP void load_plan(Chain& chain, const u32* plan) {
     i64 shortfall = 0;
     for (u32 route = 1 + lane(); route <= chain.own.vehicles; route += LANES) {
         hooks::update(chain, route);
+#pragma unroll 1
+        for (int back = 0; back < 2; back++) hooks::pass_through(chain, back, route);
         shortfall += hooks::keep(chain, route);
     }
     shortfall = warp_sum(shortfall);

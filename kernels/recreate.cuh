@@ -35,21 +35,26 @@ STEP void order_removed(Chain& chain) {
         const i64 away = distance(chain, depot_of(chain, 1), customer);
         priority = rule < 10 ? -away : away;
     }
-    const i64 rank = priority * MAX_REMOVED + lane();
+    const i64 rank = customer == NOBODY ? NO_PLACE : priority * MAX_REMOVED + lane();
+    Guest* queue = chain.own.queue;
+    __syncwarp();
+    queue[lane()].rank = rank;
+    __syncwarp();
     int position = 0;
 #pragma unroll 1
-    for (int other = 0; other < move.pending; other++) position += from_lane(other, rank) < rank;
-    if (customer != NOBODY)
-        chain.own.queue[position] = {customer, u32(round_trip(chain, customer)), {size}};
+    for (int base = 0; base < move.pending; base += 4)
+        for (int other = 0; other < 4; other++) position += queue[base + other].rank < rank;
+    __syncwarp();
+    if (customer != NOBODY) queue[position] = {customer, u32(round_trip(chain, customer)), {size}};
     __syncwarp();
 }
 
 // A number that ranks places by cost, and equal ones by node; NO_PLACE if it is barred.
-STEP i64 place_of(Chain& chain, u32 after, u32 customer, i32 leg_in, i32 leg_out) {
+STEP i64 place_of(Chain& chain, u32 route, u32 after, u32 customer, i32 leg_in, i32 leg_out) {
     const Node& node = chain.nodes()[after];
     const i64 detour = i64(leg_in) + leg_out - node.leg;
-    const i64 cost = fleet::price(chain, node.route, detour, node.next == after);
-    const bool allowed = hooks::may_place(chain, after, customer, leg_in, leg_out);
+    const i64 cost = fleet::price(chain, route, detour, node.next == after);
+    const bool allowed = hooks::may_place(chain, route, after, customer, leg_in, leg_out);
     return allowed ? cost * (1 << NODE_BITS) + after : NO_PLACE;
 }
 
@@ -64,7 +69,7 @@ STEP i64 lone_place(Chain& chain, u32 route, u32 customer) {
     const u32 depot = depot_of(chain, route);
     if (chain.routes()[route].room < size_of(chain, customer)) return NO_PLACE;
     const i32 leg_in = distance(chain, depot, customer), leg_out = distance(chain, customer, depot);
-    const i64 place = place_of(chain, depot, customer, leg_in, leg_out);
+    const i64 place = place_of(chain, route, depot, customer, leg_in, leg_out);
     return surcharged(place, hooks::surcharge(chain, route, customer));
 }
 
@@ -113,16 +118,15 @@ STEP Places price_places(Chain& chain, const Guest& guest) {
     const i32 from_prev = leg_into(chain, here, site_of(chain, node.prev));
     const i32 to_next = leg(chain, here, site_of(chain, node.next));
     const i64 surcharge = hooks::surcharge(chain, node.route, guest.customer);
-    return {surcharged(place_of(chain, node.prev, guest.customer, from_prev, there), surcharge),
-            surcharged(place_of(chain, anchor, guest.customer, back, to_next), surcharge),
-            node.route};
+    const i64 before = place_of(chain, node.route, node.prev, guest.customer, from_prev, there);
+    const i64 behind = place_of(chain, node.route, anchor, guest.customer, back, to_next);
+    return {surcharged(before, surcharge), surcharged(behind, surcharge), node.route};
 }
 
-// NO_PLACE if the move can afford none that is allowed.
-STEP i64 cheapest_place(Chain& chain, const Guest& guest) {
+// NO_PLACE if the move can afford none that is allowed. A `blink` overlooks the cheapest.
+STEP i64 cheapest_place(Chain& chain, const Guest& guest, bool blink) {
     Move& move = chain.move;
     Places mine = price_places(chain, guest);
-    bool blink = below(move, BLINK_ONE_IN) == 0;
     i64 best;
     while (true) {
         best = warp_min(lesser(mine.before, mine.behind));
@@ -165,7 +169,12 @@ STEP void insert(Chain& chain, const Guest& guest, i64 place) {
         sums.stops++;
         sums.room = room - guest.size;
         chain.own.queue[lane()].room_before = room;
-        hooks::update_round(chain, customer);
+    }
+    __syncwarp();
+    if (!hooks::has_sequences(chain)) return;
+    if (lane() < 2) {
+        hooks::forget(chain, lane(), customer);
+        hooks::pass_along(chain, lane(), lane() ? before.next : after);
     }
     __syncwarp();
 }
@@ -184,9 +193,10 @@ STEP bool recreate(Chain& chain) {
     }
     // Far customers pay only together, so half of the time the first few go in even at a loss.
     const int forced = hooks::has_prizes(chain) ? below(move, 2 * move.pending) - move.pending : 0;
+    const int blink_at = below(move, BLINK_ONE_IN);
     while (move.insertions < move.pending) {
-        const Guest& guest = chain.own.queue[move.insertions];
-        const i64 place = cheapest_place(chain, guest);
+        const Guest guest = chain.own.queue[move.insertions];
+        const i64 place = cheapest_place(chain, guest, move.insertions == blink_at);
         const i64 prize = hooks::prize_of(chain, guest.customer);
         const bool pays = prize == REQUIRED || place >> NODE_BITS <= prize;
         if (place != NO_PLACE && (pays || move.insertions <= forced)) {

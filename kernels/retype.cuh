@@ -6,6 +6,7 @@ STEP void set_type(Chain& chain, u32 route, int kind) {
     const u32 depot = depot_of(chain, route);
     sums.room += chain.common.capacities[kind] - chain.common.capacities[sums.type];
     sums.type = kind;
+    note_depot(chain, route);
 #pragma unroll 1
     for (int end = 0; end < 2; end++) {
         const u32 start = end ? chain.nodes()[depot].prev : depot;
@@ -61,7 +62,7 @@ STEP void pair_with_unused(Chain& chain) {
     if (lane() == 0) {
         own.ruined[last] = own.ruined[1], own.ruined_route[last] = own.ruined_route[1];
         own.ruined[1] = route, own.ruined_route[1] = chain.routes()[route];
-        own.gap[1] = depot_of(chain, route);
+        own.gaps[1].before = depot_of(chain, route);
     }
     __syncwarp();
 }

@@ -16,8 +16,14 @@ STEP u32 neighbour_of(Chain& chain, u32 customer, int rank) {
     return chain.own.neighbours[customer * NEIGHBOURS + rank];
 }
 
-STEP i64 size_of(Chain& chain, u32 customer) {
-    return chain.common.sizes[chain.own.kinds[customer]];
+STEP u32 kind_of(Chain& chain, u32 customer) { return chain[chain.layout.kinds][customer]; }
+
+STEP i64 size_of(Chain& chain, u32 customer) { return chain[chain.layout.sizes][customer]; }
+
+// The route has taken a type of vehicle, whose depot may have another row. For one lane to call.
+STEP void note_depot(Chain& chain, u32 route) {
+    if (FLEET && TABULATED)
+        chain[chain.layout.rows][depot_of(chain, route)] = fleet::vehicle_of(chain, route).site.x;
 }
 
 // What a waiting customer counts for. Large ones are the hardest to find room for.

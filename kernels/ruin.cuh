@@ -11,7 +11,7 @@ STEP u32 remove_run(Chain& chain, u32 route, u32 stop, int count) {
     Move& move = chain.move;
     Node* nodes = chain.nodes();
     const u32 after = nodes[stop].prev;
-    const int turn = lane() - move.removals;
+    const int turn = pinned(lane() - move.removals);
     i64 length = nodes[after].leg, size = 0;
 #pragma unroll 1
     for (int step = 0; step < count; step++) {
@@ -71,7 +71,7 @@ STEP void remove_string(Chain& chain, u32 route, u32 customer, int most) {
 
     u32 stop = first_of_stretch(chain, customer, length + spared, below(move, length + spared));
     if (lane() == 0) {
-        chain.own.gap[move.strings] = chain.nodes()[stop].prev;
+        chain.own.gaps[move.strings].before = chain.nodes()[stop].prev;
         chain.own.ruined[move.strings] = route;
         chain.own.ruined_route[move.strings] = chain.routes()[route];
     }
@@ -81,8 +81,9 @@ STEP void remove_string(Chain& chain, u32 route, u32 customer, int most) {
     if (spared) {
 #pragma unroll 1
         for (int step = 0; step < spared; step++) stop = chain.nodes()[stop].next;
-        remove_run(chain, route, stop, length - spared_from);
+        stop = remove_run(chain, route, stop, length - spared_from);
     }
+    if (hooks::has_sequences(chain) && lane() == 0) chain.own.gaps[move.strings - 1].behind = stop;
 }
 
 // The seed's first neighbour from `rank` on whose route is whole; NEIGHBOURS if there is none.
@@ -144,9 +145,24 @@ STEP void add_passing_routes(Chain& chain, u32 seed) {
     if (turn < u32(__popc(all_wanted))) move.seam = passed[turn].customer;
 }
 
-// For one lane to call.
-STEP bool may_hold(Chain& chain, u32 route) {
-    return chain.routes()[route].room >= 0 && hooks::drive_holds(chain, route);
+// From one side of a string's gap, through the stops that it spared, and on.
+STEP void pass_over_gap(Chain& chain, bool back, const Gap& gap) {
+    const Node* nodes = chain.nodes();
+#pragma unroll 1
+    for (u32 stop = nodes[gap.before].next; stop != gap.behind; stop = nodes[stop].next)
+        hooks::forget(chain, back, stop);
+    hooks::pass_along(chain, back, back ? gap.behind : gap.before);
+}
+
+STEP void pass_along_ruined(Chain& chain) {
+    Move& move = chain.move;
+    const int index = lane() / 2, back = lane() % 2;
+    if (index < move.strings) {
+        if (move.crossed || move.retyped) hooks::pass_through(chain, back, chain.own.ruined[index]);
+        else pass_over_gap(chain, back, chain.own.gaps[index]);
+    }
+    move.passed = true;
+    __syncwarp();
 }
 
 // Returns false if what is left of the routes does not fit.
@@ -185,8 +201,12 @@ STEP bool ruin(Chain& chain, u32 seed) {
     __syncwarp();
     if (FLEET && crossing && move.strings && below(move, 2)) pair_with_unused(chain);
     move.crossed = crossing && move.strings > 1;
-    move.retyped = false;
+    move.retyped = move.passed = false;
     if (move.crossed) cross(chain);
     if (FLEET && (move.crossed || below(move, RETYPE_ONE_IN) == 0)) retype(chain);
-    return !move.crossed || !lanes_where(lane() < 2 && !may_hold(chain, own.ruined[lane()]));
+    const bool is_crossed = move.crossed && lane() < 2;
+    const u32 route = is_crossed ? own.ruined[lane()] : NOWHERE;
+    if (move.crossed && lanes_where(is_crossed && chain.routes()[route].room < 0)) return false;
+    if (hooks::has_sequences(chain)) pass_along_ruined(chain);
+    return !move.crossed || !lanes_where(is_crossed && !hooks::drive_holds(chain, route));
 }

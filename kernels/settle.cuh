@@ -38,39 +38,38 @@ STEP void add_waiting(Chain& chain, u32 customer) {
     score.shortfall += weight_of(chain, customer);
 }
 
-// In two turns, the lanes get each route that was ruined or has grown once, or else NOWHERE.
-STEP u32 touched_route(Chain& chain, int turn, u32 grown) {
-    const u32* ruined = chain.own.ruined;
-    if (turn == 0) return lane() < chain.move.strings ? ruined[lane()] : NOWHERE;
+// Add the lanes' `grown` routes to the list of ruined ones, each once. Returns its length.
+STEP int list_touched(Chain& chain, u32 grown) {
+    u32* touched = chain.own.ruined;
+    const int strings = chain.move.strings;
 #pragma unroll 1
-    for (int index = 0; index < chain.move.strings; index++)
-        if (grown == ruined[index]) grown = NOWHERE;
-    return lanes_sharing(grown) & lanes_before() ? NOWHERE : grown;
+    for (int index = 0; index < strings; index++)
+        if (grown == touched[index]) grown = NOWHERE;
+    const bool is_new = !(lanes_sharing(grown) & lanes_before()) && grown != NOWHERE;
+    const u32 all_new = lanes_where(is_new);
+    if (is_new) touched[strings + __popc(all_new & lanes_before())] = grown;
+    __syncwarp();
+    return strings + __popc(all_new);
 }
 
 // Charge the move for the change in its routes' prices, unless the estimates rule it out.
 STEP bool affords_prices(Chain& chain) {
     Move& move = chain.move;
     const u32 customer = lane() < move.pending ? chain.own.queue[lane()].customer : NOBODY;
-    const u32 grown = chain.nodes()[customer].route;
+    const int count = list_touched(chain, chain.nodes()[customer].route);
     i64 rise = 0, before = 0;
 #pragma unroll 1
-    for (int turn = 0; turn < 2; turn++) {
-        const u32 route = touched_route(chain, turn, grown);
-        if (route == NOWHERE) continue;
-        rise += hooks::estimate(chain, route);
-        before += hooks::kept_price(chain, route);
+    for (int index = lane(); index < count; index += LANES) {
+        rise += hooks::estimate(chain, chain.own.ruined[index]);
+        before += hooks::kept_price(chain, chain.own.ruined[index]);
     }
     __syncwarp();
     if (hooks::trusts_estimate(chain) && warp_sum(rise) > move.allowance) return false;
     move.allowance += warp_sum(before);
 #pragma unroll 1
-    for (int turn = 0; turn < 2; turn++) {
-        const u32 route = touched_route(chain, turn, grown);
-        u32 left = lanes_where(route != NOWHERE);
-        for (; left && move.allowance >= 0; left &= left - 1)
-            move.allowance -= hooks::reprice(chain, from_lane(first_of(left), route));
-    }
+    for (int index = 0; index < count && move.allowance >= 0; index++)
+        move.allowance -= hooks::reprice(chain, chain.own.ruined[index]);
+    __syncwarp();
     return move.allowance >= 0;
 }
 
@@ -93,12 +92,13 @@ STEP void commit(Chain& chain) {
         if (lane() == 0) add_waiting(chain, customer);
     }
     i32 more = 0;
+    if (hooks::has_to_keep(chain)) {
+        const int count = list_touched(chain, chain.nodes()[mine].route);
 #pragma unroll 1
-    for (int turn = 0; hooks::has_to_keep(chain) && turn < 2; turn++) {
-        const u32 route = touched_route(chain, turn, chain.nodes()[mine].route);
-        if (route != NOWHERE) more += hooks::keep(chain, route);
+        for (int index = lane(); index < count; index += LANES)
+            more += hooks::keep(chain, chain.own.ruined[index]);
+        more = warp_sum(u32(more));
     }
-    if (hooks::has_to_keep(chain)) more = warp_sum(u32(more));
     if (lane() == 0) {
         score.shortfall += more;
         const i64 cost = chain.own.first_allowance - move.allowance;
@@ -163,16 +163,16 @@ STEP void undo_ruin(Chain& chain) {
 }
 
 STEP void undo(Chain& chain) {
+    const Move& move = chain.move;
     __syncwarp();
-    const u32 grown = chain.move.insertions ? undo_insertions(chain) : NOWHERE;
-    if (FLEET && chain.move.retyped) undo_retyping(chain);
-    if (chain.move.crossed) exchange_tails(chain);
+    const u32 grown = move.insertions ? undo_insertions(chain) : NOWHERE;
+    if (FLEET && move.retyped) undo_retyping(chain);
+    if (move.crossed) exchange_tails(chain);
     undo_ruin(chain);
-    if (!hooks::has_to_restore(chain)) return;
+    if (!hooks::has_to_restore(chain) || (hooks::has_sequences(chain) && !move.passed)) return;
+    const int count = list_touched(chain, grown);
 #pragma unroll 1
-    for (int turn = 0; turn < 2; turn++) {
-        const u32 route = touched_route(chain, turn, grown);
-        if (route != NOWHERE) hooks::restore(chain, route);
-    }
+    for (int index = lane() / 2; index < count; index += LANES / 2)
+        hooks::restore(chain, lane() % 2, chain.own.ruined[index]);
     __syncwarp();
 }

@@ -6,6 +6,7 @@
 // lanes: a function that writes what other lanes may be reading says so, or brackets the write.
 
 constexpr bool KEEPS_LENGTHS = LENGTH || FLEET;  // Whether any rule reads `Route::length`.
+constexpr bool READS_KINDS = BELIEF || DAYS || RECOURSE;
 constexpr bool SUMS_ROOM = !BELIEF;  // Whether a route's room outlasts `hooks::update`.
 
 // An array that each chain has for itself. The tiers up to NEAR are in shared memory.
@@ -59,6 +60,8 @@ struct Layout {
     Own<Node, PLAN_TIER> nodes;
     Own<Route, PLAN_TIER> routes;
     Own<u16, PLAN_TIER> rows;
+    Own<i64, PLAN_TIER> sizes;
+    Own<u32, PLAN_TIER> kinds;
     Own<u32, FAR_TIER> waiting;
     u64 bytes, near_bytes;
 };
@@ -68,8 +71,14 @@ struct __align__(16) Guest {
     u32 customer, round_trip;  // The latter only without a fleet.
     union {
         i64 size;
+        i64 rank;         // While the queue is being sorted.
         i64 room_before;  // Of its route, once it has one.
     };
+};
+
+// The nodes on either side of a string.
+struct Gap {
+    u32 before, behind;
 };
 
 // Lane i remembers where the i-th in the queue went.
@@ -88,6 +97,7 @@ struct Move {
     int pending;  // The removed customers, and those that were recalled or invited.
     int strings, seams, insertions;
     bool crossed, retyped;
+    bool passed;  // Whether any sequences have changed.
     int caution;
     u32 seam;  // The lanes after the near anchors hold one each.
     u32 removed;  // Lane i holds the i-th.
@@ -102,8 +112,8 @@ struct Shared {
     i64 length_before[KEEPS_LENGTHS ? MAX_REMOVED : 1];
     i64 first_allowance;
     Route ruined_route[MAX_STRINGS];
-    u32 ruined[MAX_STRINGS];
-    u32 gap[MAX_STRINGS];  // The node before each string.
+    u32 ruined[MAX_STRINGS + MAX_REMOVED];  // At a move's end, those that have grown follow.
+    Gap gaps[MAX_STRINGS];
     Score score;
     i64 price;
     u64 key, move_key;  // Of the chain's and the move's random numbers.
@@ -111,7 +121,7 @@ struct Shared {
     u32 vehicles, most_routes;
     i32 max_string, further_strings;
     const Site* sites;
-    const u32 *neighbours, *kinds;
+    const u32* neighbours;
     char* far;
     u32 *current, *best;
     Score* outcome;

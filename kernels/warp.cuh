@@ -13,6 +13,16 @@ STEP T lesser(T a, T b) { return a < b ? a : b; }
 template <typename T>
 STEP T greater(T a, T b) { return a > b ? a : b; }
 
+// Keeps a value in a register. The compiler would work it out afresh in each turn of a loop.
+template <typename T>
+STEP T pinned(T value) {
+#ifdef __CUDACC_RTC__
+    if constexpr (sizeof(T) == 8) asm volatile("" : "+l"(value));
+    else asm volatile("" : "+r"(value));
+#endif
+    return value;
+}
+
 template <typename T>
 STEP T from_lane(int source, T value) { return __shfl_sync(ALL_LANES, value, source); }
 

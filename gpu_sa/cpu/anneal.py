@@ -20,8 +20,10 @@ from gpu_sa.engine.records import (
 @step
 def pick_seed(chain: Chain, key: Bits) -> int:
     customers = chain.group.customers
+    if customers <= SEED_WINDOW:
+        return 1 + below(chain.move, customers)
     window = scaled(stream(~key, chain.score.moves // SEED_WINDOW_MOVES), customers)
-    seed = window + below(chain.move, min(customers, SEED_WINDOW))
+    seed = window + below(chain.move, SEED_WINDOW)
     return 1 + (seed - customers if seed >= customers else seed)
 
 

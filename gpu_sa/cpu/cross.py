@@ -59,10 +59,10 @@ def adopt_tail(chain: Chain, route: int, after: int, giver: int, first: int) -> 
 @long_step
 def exchange_tails(chain: Chain) -> int:
     """Of the first two ruined routes. Doing it again undoes it. Returns the change in distance."""
-    ruined, gap = chain.move.ruined, chain.move.gap
-    one_tail, other_tail = chain.nodes[gap[0]].next, chain.nodes[gap[1]].next
-    change = adopt_tail(chain, ruined[0], gap[0], ruined[1], other_tail)
-    return change + adopt_tail(chain, ruined[1], gap[1], ruined[0], one_tail)
+    ruined, one, other = chain.move.ruined, chain.move.gaps[0].before, chain.move.gaps[1].before
+    one_tail, other_tail = chain.nodes[one].next, chain.nodes[other].next
+    change = adopt_tail(chain, ruined[0], one, ruined[1], other_tail)
+    return change + adopt_tail(chain, ruined[1], other, ruined[0], one_tail)
 
 
 @step

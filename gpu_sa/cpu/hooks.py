@@ -1,9 +1,11 @@
 """The points at which a move consults the rules. No other step names one.
 
 A rule of the *load* depends on who is on a route; a rule of the *drive* on their order too.
+A *sequence* is what such a rule passes from stop to stop, forwards and back.
 A route's *price* is what a rule adds to the cost of its vehicle and legs.
 """
 
+from gpu_sa.cpu.route import depot_of
 from gpu_sa.cpu.rules import belief, clock, days, fleet, length, loads, prizes, recourse, roads
 from gpu_sa.cpu.state import Chain
 from gpu_sa.engine.jit import fact, step
@@ -43,35 +45,49 @@ def update(chain: Chain, route: int) -> None:
     """The route has changed, and all changes are noted."""
     if chain.BELIEF:
         belief.update(chain, chain.rules.belief, route)
-    if chain.CLOCK:
-        clock.update(chain, chain.rules.clock, route)
 
 
 @step
-def update_round(chain: Chain, customer: int) -> None:
-    """The customer has been inserted. Whatever can wait until the move is kept, does."""
+def forget(chain: Chain, back: bool, stop: int) -> None:
+    """The stop's sequences are out of date, so that no pass may end at it."""
     if chain.CLOCK:
-        clock.update_round(chain, chain.rules.clock, customer)
+        clock.forget(chain, chain.rules.clock, back, stop)
 
 
 @step
-def restore(chain: Chain, route: int) -> None:
+def pass_along(chain: Chain, back: bool, last: int) -> None:
+    """Pass the sequences on from the node `last`, as far as they change."""
+    if chain.CLOCK:
+        clock.pass_along(chain, chain.rules.clock, back, last, False)
+
+
+@step
+def pass_through(chain: Chain, back: bool, route: int) -> None:
+    """Work out a whole route's sequences afresh."""
+    if chain.CLOCK:
+        clock.start_route(chain, chain.rules.clock, back, route)
+        clock.pass_along(chain, chain.rules.clock, back, depot_of(chain, route), True)
+
+
+@step
+def restore(chain: Chain, back: bool, route: int) -> None:
     """A move on the route has been undone, with all that it noted and the route's own sums."""
-    if chain.CLOCK:
-        clock.update(chain, chain.rules.clock, route)
-    if chain.RECOURSE:
+    pass_through(chain, back, route)
+    if chain.RECOURSE and not back:
         recourse.orient(chain, chain.rules.recourse, route)
 
 
 @step
-def may_place(chain: Chain, after: int, customer: int, leg_in: int, leg_out: int) -> bool:
+def may_place(
+    chain: Chain, route: int, after: int, customer: int, leg_in: int, leg_out: int
+) -> bool:
     """Whether the drive allows the customer to follow `after`, by these legs."""
     if chain.LENGTH:
-        node = chain.nodes[after]
-        if not length.may_place(chain, chain.rules.length, node.route, leg_in + leg_out - node.leg):
+        detour = leg_in + leg_out - chain.nodes[after].leg
+        if not length.may_place(chain, chain.rules.length, route, detour):
             return False
     return not chain.CLOCK or clock.may_place(
-        chain, chain.rules.clock, after, customer, leg_in, leg_out
+        chain, chain.rules.clock, route, after, customer, leg_in, leg_out
     )
 
 
@@ -183,6 +199,11 @@ def has_load_rules(chain: Chain) -> bool:
 def loss_may_break_load(chain: Chain) -> bool:
     """Whether a load may fail by losing a customer: without its last history, belief judges it."""
     return bool(chain.BELIEF and chain.DAYS and chain.rules.days.alone)
+
+
+@fact
+def has_sequences(chain: Chain) -> bool:
+    return bool(chain.CLOCK)
 
 
 @fact

@@ -47,6 +47,8 @@ def load_route(chain: Chain, route: int, plan: Pointer) -> int:
         sums.room -= size_of(chain, stop)
         hooks.note(chain, route, stop, 1)
     hooks.update(chain, route)
+    hooks.pass_through(chain, False, route)
+    hooks.pass_through(chain, True, route)
     return fleet.route_price(chain, route)
 
 

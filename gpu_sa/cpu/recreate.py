@@ -64,11 +64,11 @@ def order_removed(chain: Chain) -> None:
 
 
 @step
-def place_of(chain: Chain, after: int, customer: int, leg_in: int, leg_out: int) -> int:
+def place_of(chain: Chain, route: int, after: int, customer: int, leg_in: int, leg_out: int) -> int:
     """A number that ranks places by cost, and equal ones by node; NO_PLACE if it is barred."""
     node = chain.nodes[after]
-    cost = fleet.price(chain, node.route, leg_in + leg_out - node.leg, int(node.next == after))
-    allowed = hooks.may_place(chain, after, customer, leg_in, leg_out)
+    cost = fleet.price(chain, route, leg_in + leg_out - node.leg, int(node.next == after))
+    allowed = hooks.may_place(chain, route, after, customer, leg_in, leg_out)
     return (cost << NODE_BITS) + after if allowed else NO_PLACE
 
 
@@ -89,7 +89,7 @@ def lone_place(chain: Chain, route: int, customer: int) -> int:
     if chain.routes[route].room < size_of(chain, customer):
         return NO_PLACE
     leg_in, leg_out = distance(chain, depot, customer), distance(chain, customer, depot)
-    place = place_of(chain, depot, customer, leg_in, leg_out)
+    place = place_of(chain, route, depot, customer, leg_in, leg_out)
     return surcharged(place, hooks.surcharge(chain, route, customer))
 
 
@@ -151,10 +151,9 @@ def price_places(chain: Chain, customer: int, anchors: int) -> int:
         there = leg(chain, site, beside)
         back = leg_into(chain, site, beside) if chain.ONE_WAY else there
         from_prev = leg_into(chain, site, site_of(chain, node.prev))
-        first = place_of(chain, node.prev, customer, from_prev, there)
-        second = place_of(
-            chain, anchor, customer, back, leg(chain, site, site_of(chain, node.next))
-        )
+        to_next = leg(chain, site, site_of(chain, node.next))
+        first = place_of(chain, node.route, node.prev, customer, from_prev, there)
+        second = place_of(chain, node.route, anchor, customer, back, to_next)
         if hooks.prices_routes(chain):
             surcharge = hooks.surcharge(chain, node.route, customer)
             first, second = surcharged(first, surcharge), surcharged(second, surcharge)
@@ -164,12 +163,11 @@ def price_places(chain: Chain, customer: int, anchors: int) -> int:
 
 
 @step
-def cheapest_place(chain: Chain, customer: int) -> int:
-    """NO_PLACE if the move can afford none that is allowed."""
+def cheapest_place(chain: Chain, customer: int, blink: bool) -> int:
+    """NO_PLACE if the move can afford none that is allowed. A `blink` overlooks the cheapest."""
     move = chain.move
     count = 2 * open_anchors(chain, customer)
     best = price_places(chain, customer, count // 2)
-    blink = below(move, BLINK_ONE_IN) == 0
     while best >> NODE_BITS <= move.allowance and best != NO_PLACE:
         route = chain.nodes[node_of(best)].route
         if not blink and hooks.may_join(chain, route, customer):
@@ -203,7 +201,11 @@ def insert(chain: Chain, index: int, place: int) -> None:
     before.next, before.leg = customer, leg_in
     sums.stops += 1
     sums.room -= size_of(chain, customer)
-    hooks.update_round(chain, customer)
+    if hooks.has_sequences(chain):
+        hooks.forget(chain, False, customer)
+        hooks.pass_along(chain, False, after)
+        hooks.forget(chain, True, customer)
+        hooks.pass_along(chain, True, node.next)
 
 
 @step
@@ -219,10 +221,11 @@ def recreate(chain: Chain) -> bool:
     move.allowance += credit
     # Far customers pay only together, so half of the time the first few go in even at a loss.
     forced = below(move, 2 * move.pending) - move.pending if hooks.has_prizes(chain) else 0
-    move.left_out = 0
+    blink_at, move.left_out = below(move, BLINK_ONE_IN), 0
     for index in range(move.pending):
         customer = move.queue[index]
-        place, prize = cheapest_place(chain, customer), hooks.prize_of(chain, customer)
+        place = cheapest_place(chain, customer, index == blink_at)
+        prize = hooks.prize_of(chain, customer)
         pays = prize == REQUIRED or place >> NODE_BITS <= prize
         if place != NO_PLACE and (pays or index <= forced):
             insert(chain, index, place)

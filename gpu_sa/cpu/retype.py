@@ -61,7 +61,7 @@ def pair_with_unused(chain: Chain) -> None:
             if log_route(chain, route) and move.strings > last:
                 move.ruined[last], move.ruined_route[last] = move.ruined[1], move.ruined_route[1]
                 move.ruined[1], move.ruined_route[1] = route, chain.routes[route]
-                move.gap[1] = depot_of(chain, route)
+                move.gaps[1].before = depot_of(chain, route)
             return
 
 

@@ -32,8 +32,13 @@ def neighbour_of(chain: Chain, customer: int, rank: int) -> int:
 
 
 @step
+def kind_of(chain: Chain, customer: int) -> int:
+    return chain.kinds[customer]
+
+
+@step
 def size_of(chain: Chain, customer: int) -> int:
-    return chain.common.sizes[chain.kinds[customer]]
+    return chain.common.sizes[kind_of(chain, customer)]
 
 
 @step

@@ -14,7 +14,7 @@ from gpu_sa.cpu.route import (
 )
 from gpu_sa.cpu.rules import fleet
 from gpu_sa.cpu.state import Chain
-from gpu_sa.engine.jit import step
+from gpu_sa.engine.jit import Pointer, step
 from gpu_sa.engine.records import (
     CROSS_ONE_IN,
     FRACTION_BITS,
@@ -102,12 +102,14 @@ def remove_string(chain: Chain, route: int, customer: int, most: int) -> None:
     move.strings += 1
     add_seam(chain, depot_of(chain, route))
     stop = first_of_stretch(chain, customer, length + spared, below(move, length + spared))
-    move.gap[move.strings - 1] = chain.nodes[stop].prev
+    gap = move.gaps[move.strings - 1]
+    gap.before = chain.nodes[stop].prev
     stop = remove_run(chain, route, stop, spared_from)
     if spared:
         for _ in range(spared):
             stop = chain.nodes[stop].next
-        remove_run(chain, route, stop, length - spared_from)
+        stop = remove_run(chain, route, stop, length - spared_from)
+    gap.behind = stop
     hooks.update(chain, route)
 
 
@@ -149,8 +151,26 @@ def add_passing_routes(chain: Chain, seed: int) -> None:
 
 
 @step
-def may_hold(chain: Chain, route: int) -> bool:
-    return chain.routes[route].room >= 0 and hooks.drive_holds(chain, route)
+def pass_over_gap(chain: Chain, back: bool, gap: Pointer) -> None:
+    """From one side of a string's gap, through the stops that it spared, and on."""
+    stop = chain.nodes[gap.before].next
+    while stop != gap.behind:
+        hooks.forget(chain, back, stop)
+        stop = chain.nodes[stop].next
+    hooks.pass_along(chain, back, gap.behind if back else gap.before)
+
+
+@step
+def pass_along_ruined(chain: Chain) -> None:
+    move = chain.move
+    for index in range(move.strings):
+        if move.crossed or move.retyped:
+            hooks.pass_through(chain, False, move.ruined[index])
+            hooks.pass_through(chain, True, move.ruined[index])
+        else:
+            pass_over_gap(chain, False, move.gaps[index])
+            pass_over_gap(chain, True, move.gaps[index])
+    move.passed = True
 
 
 @step
@@ -186,9 +206,15 @@ def ruin(chain: Chain, seed: int) -> bool:
     recall(chain, recalled, invited)
     if chain.FLEET and crossing and move.strings and below(move, 2):
         pair_with_unused(chain)
-    move.crossed, move.retyped = crossing and move.strings > 1, False
+    move.crossed = crossing and move.strings > 1
+    move.retyped = move.passed = False
     if move.crossed:
         cross(chain)
     if chain.FLEET and (move.crossed or below(move, RETYPE_ONE_IN) == 0):
         retype(chain)
-    return not move.crossed or (may_hold(chain, move.ruined[0]) and may_hold(chain, move.ruined[1]))
+    one, other = move.ruined[0], move.ruined[1]
+    if move.crossed and min(chain.routes[one].room, chain.routes[other].room) < 0:
+        return False
+    if hooks.has_sequences(chain):
+        pass_along_ruined(chain)
+    return not move.crossed or (hooks.drive_holds(chain, one) and hooks.drive_holds(chain, other))

@@ -54,15 +54,15 @@ def add_waiting(chain: Chain, customer: int) -> None:
 
 @step
 def list_touched(chain: Chain) -> int:
-    """List the routes that were ruined or have grown, each once. Returns how many."""
+    """Add the `grown` routes to the list of ruined ones, each once. Returns its length."""
     move, count = chain.move, 0
     for index in range(-move.strings, move.insertions):
         route = move.ruined[index + move.strings] if index < 0 else move.grown[index]
-        move.touched[count] = route
+        move.ruined[count] = route
         count += chain.routes[route].ruined == 0  # The mark is free until the next ruin.
         chain.routes[route].ruined = True
     for index in range(count):
-        chain.routes[move.touched[index]].ruined = False
+        chain.routes[move.ruined[index]].ruined = False
     return count
 
 
@@ -74,13 +74,13 @@ def affords_prices(chain: Chain) -> bool:
         move.grown[index] = chain.nodes[move.queue[index]].route
     count, spare = list_touched(chain), move.allowance
     for index in range(count):
-        spare -= hooks.estimate(chain, move.touched[index])
-        move.allowance += hooks.kept_price(chain, move.touched[index])
+        spare -= hooks.estimate(chain, move.ruined[index])
+        move.allowance += hooks.kept_price(chain, move.ruined[index])
     if hooks.trusts_estimate(chain) and spare < 0:
         return False
     for index in range(count):
         if move.allowance >= 0:
-            move.allowance -= hooks.reprice(chain, move.touched[index])
+            move.allowance -= hooks.reprice(chain, move.ruined[index])
     return move.allowance >= 0
 
 
@@ -105,7 +105,7 @@ def commit(chain: Chain) -> None:
         for index in range(move.pending):
             move.grown[index] = chain.nodes[move.queue[index]].route
         for index in range(list_touched(chain)):
-            score.shortfall += hooks.keep(chain, move.touched[index])
+            score.shortfall += hooks.keep(chain, move.ruined[index])
     cost = move.first_allowance - move.allowance
     score.distance += cost - chain.price * (score.shortfall - shortfall)
 
@@ -150,6 +150,7 @@ def undo(chain: Chain) -> None:
     if chain.move.crossed:
         exchange_tails(chain)
     undo_ruin(chain)
-    if hooks.has_to_restore(chain):
+    if hooks.has_to_restore(chain) and (chain.move.passed or not hooks.has_sequences(chain)):
         for index in range(list_touched(chain)):
-            hooks.restore(chain, chain.move.touched[index])
+            hooks.restore(chain, False, chain.move.ruined[index])
+            hooks.restore(chain, True, chain.move.ruined[index])

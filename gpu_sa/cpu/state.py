@@ -26,6 +26,7 @@ Chain: TypeAlias = Pointer
 Bits: TypeAlias = Any  # A uint64, whose sums and products wrap round.
 
 MAX_ANCHORS = NEAR_ANCHORS + MAX_SEAMS
+GAP = struct("Gap", before="u4", behind="u4")  # The nodes on either side of a string.
 # One move: what it has done, so that it can be undone, and its working space.
 MOVE = struct(
     "Move",
@@ -40,13 +41,14 @@ MOVE = struct(
     left_out="i8",
     crossed="i8",
     retyped="i8",
+    passed="i8",  # Whether any sequences have changed.
     caution="i8",
     removed=("u4", MAX_REMOVED),
     removed_leg_in=("i4", MAX_REMOVED),
     removed_node=(NODE, MAX_REMOVED),
     ruined_route=(ROUTE, MAX_STRINGS),
-    ruined=("u4", MAX_STRINGS),
-    gap=("u4", MAX_STRINGS),  # The node before each string.
+    ruined=("u4", MAX_STRINGS + MAX_REMOVED + 1),  # At a move's end, those that have grown follow.
+    gaps=(GAP, MAX_STRINGS),
     seam=("u4", MAX_SEAMS + 1),
     queue=("u4", MAX_REMOVED),
     inserted_bridge=("i4", MAX_REMOVED),
@@ -54,7 +56,6 @@ MOVE = struct(
     # What a warp keeps in its lanes' registers.
     rank=("i8", MAX_REMOVED),
     grown=("u4", MAX_REMOVED),
-    touched=("u4", MAX_STRINGS + MAX_REMOVED + 1),
     invited=("u4", MAX_INVITED),
     anchor=("u4", MAX_ANCHORS + 1),
     place=("i8", 2 * MAX_ANCHORS),

@@ -10,15 +10,27 @@ import numpy as np
 
 from gpu_sa.cuda.device import MOST_SHARED_BYTES, Device, DeviceArray, Kernel, OutOfMemoryError
 from gpu_sa.cuda.layout import Layout, layout_of
-from gpu_sa.cuda.source import WARPS_PER_BLOCK, resident_blocks
+from gpu_sa.cuda.source import WARPS_PER_BLOCK
 from gpu_sa.engine.batch import Batch, Outcome
 from gpu_sa.engine.instance import Instance, Slot
-from gpu_sa.engine.records import GROUP, NEIGHBOURS, SCORE, SCRATCH_TIER, SITE, TEAM
+from gpu_sa.engine.records import (
+    GROUP,
+    NEIGHBOURS,
+    NO_TIER,
+    PLAN_TIER,
+    RULE_TIER,
+    SCORE,
+    SCRATCH_TIER,
+    SITE,
+    TEAM,
+)
 
 _USABLE_MEMORY = 0.8  # For the chains. The rest holds what they share, such as the groups' tables.
 # These size the default number of chains, before any batch.
 _CHAIN_BYTES_AT_FIRST_SIGHT = 2**16
-_USUAL_NODES, _USUAL_ROUTES, _USUAL_BLOCKS = 160, 40, 6
+_USUAL_NODES, _USUAL_ROUTES, _USUAL_BLOCKS = 100, 16, 6
+# On a multiprocessor, for a tier to be in shared memory. The plan halves the time of a move.
+_FEWEST_BLOCKS = {NO_TIER: 0, PLAN_TIER: 2, RULE_TIER: 3, SCRATCH_TIER: 4}
 
 
 def bytes_per_chain(instance: Instance, batch: Batch) -> int:
@@ -55,7 +67,7 @@ class CudaBackend:
             self._arrays = {slot: self._device.upload(t, slot.target) for slot, t in tables}
             self._neighbours = self._device.upload(instance.neighbours, np.uint32)
             usual = layout_of(instance, _USUAL_NODES, _USUAL_ROUTES)
-            self._fill_with(self._placement(instance, usual, chains=1)[1])
+            self._fill_with(min(self.placement(instance, usual)[1], _USUAL_BLOCKS))
         self._instance = instance
 
     def advance(self, instance: Instance, batch: Batch, near: int | None = None) -> Outcome:
@@ -97,19 +109,18 @@ class CudaBackend:
         resident = self._device.multiprocessors * blocks * WARPS_PER_BLOCK
         self.parallel_chains = max(min(resident, affordable), 1)
 
-    def _placement(self, instance: Instance, layout: Layout, chains: int) -> tuple[int, int]:
-        """The most tiers in shared memory that keep the device full, and the resident blocks."""
-        device = self._device
-        needed = math.ceil(chains / WARPS_PER_BLOCK / device.multiprocessors)
-        needed = max(needed, resident_blocks(instance.variant))
-        choices = []
+    def placement(self, instance: Instance, layout: Layout) -> tuple[int, int]:
+        """The last tier in shared memory, and the blocks that a multiprocessor then holds.
+
+        Faster chains gain more than further ones, so a tier may cost some of the blocks.
+        """
         for near in layout.near_tiers:
-            if near == SCRATCH_TIER or WARPS_PER_BLOCK * layout.ends[near] <= MOST_SHARED_BYTES:
-                kernel = device.kernels(instance.variant, near).anneal
-                choices.append((near, device.resident_blocks(kernel, layout.ends[near])))
-                if choices[-1][1] >= needed:
+            if WARPS_PER_BLOCK * layout.ends[near] <= MOST_SHARED_BYTES:
+                kernel = self._device.kernels(instance.variant, near).anneal
+                blocks = self._device.resident_blocks(kernel, layout.ends[near])
+                if blocks >= _FEWEST_BLOCKS[near]:
                     break
-        return max(choices, key=lambda choice: choice[1])
+        return near, blocks
 
     def _advance_in_parts(
         self, instance: Instance, batch: Batch, size: int, near: int | None
@@ -129,7 +140,7 @@ class CudaBackend:
         device, layout = self._device, layout_of(instance, batch.width, batch.route_width)
         with device.current():
             if near is None:
-                near, _ = self._placement(instance, layout, batch.chains)
+                near, _ = self.placement(instance, layout)
             kernels = device.kernels(instance.variant, near)
             launch = partial(device.launch, kernels.anneal, layout.ends[near])
             deadline = perf_counter() + batch.seconds

@@ -7,19 +7,19 @@ from numpy.typing import NDArray
 
 from gpu_sa.engine.instance import Instance, Slot
 from gpu_sa.engine.part import Extent
-from gpu_sa.engine.records import FAR_TIER, NODE, PLAN_TIER, ROUTE, SCRATCH_TIER
+from gpu_sa.engine.records import FAR_TIER, NO_TIER, NODE, PLAN_TIER, ROUTE
 from gpu_sa.engine.structs import struct
 
-LAYOUT = struct(
-    "Layout", nodes="u8", routes="u8", rows="u8", waiting="u8", bytes="u8", near_bytes="u8"
-)
 _ALIGNMENT = 16
 _OF_EVERY_CHAIN: dict[str, tuple[int, Extent]] = {
     "nodes": (NODE.itemsize, Extent(per_node=1, tier=PLAN_TIER)),
     "routes": (ROUTE.itemsize, Extent(per_route=1, tier=PLAN_TIER)),
     "rows": (2, Extent(per_node=1, tier=PLAN_TIER)),  # Of the matrix, in place of the sites.
+    "sizes": (8, Extent(per_node=1, tier=PLAN_TIER)),
+    "kinds": (4, Extent(per_node=1, tier=PLAN_TIER)),
     "waiting": (4, Extent(per_node=1)),
 }
+LAYOUT = struct("Layout", **dict.fromkeys((*_OF_EVERY_CHAIN, "bytes", "near_bytes"), "u8"))
 
 
 @dataclass(frozen=True)
@@ -50,7 +50,7 @@ def layout_of(instance: Instance, nodes: int, routes: int) -> Layout:
     arrays: list[tuple[str | Slot, tuple[int, Extent]]] = [*_OF_EVERY_CHAIN.items()]
     own = instance.own_arrays().items()
     arrays += [(slot, (slot.target.itemsize, extent)) for slot, extent in own if extent.on_gpu]
-    offsets, ends, end = {}, {SCRATCH_TIER: 0}, 0
+    offsets, ends, end = {}, {NO_TIER: 0}, 0
     for name, (size, extent) in sorted(arrays, key=lambda array: array[1][1].tier):
         offsets[name] = end
         end += -(-size * extent.elements(nodes, routes) // _ALIGNMENT) * _ALIGNMENT

@@ -14,6 +14,7 @@ from gpu_sa.engine.structs import name_of
 
 LANES = 32
 WARPS_PER_BLOCK = 4
+RESIDENT_BLOCKS = 4  # The least on a multiprocessor, which leaves a thread 128 registers.
 OPTIONS = ("--std=c++17",)
 FILES = (
     *("warp.cuh", "state.cuh", "rng.cuh", "rules/fleet.cuh", "legs.cuh", "route.cuh"),
@@ -21,9 +22,6 @@ FILES = (
     *("hooks.cuh", "cross.cuh", "retype.cuh", "ruin.cuh", "recreate.cuh", "settle.cuh"),
     *("plan.cuh", "neighbours.cuh", "anneal.cu"),
 )
-_WITHIN_80_REGISTERS = [
-    {"TABULATED", "ONE_WAY", "BELIEF", "BOTH_SIDES", other} for other in ("LENGTH", "DAYS")
-]
 # NVRTC has no standard headers.
 _TYPES = {
     "u16": "unsigned short",
@@ -38,11 +36,6 @@ _OFFSET_OF = """
 #else
 #define OFFSET_OF(type, field) __builtin_offsetof(type, field)
 #endif"""
-
-
-def resident_blocks(variant: frozenset[str]) -> int:
-    """The least on a multiprocessor. Six leave a thread 80 registers, and four 128."""
-    return 6 if any(variant <= light for light in _WITHIN_80_REGISTERS) else 4
 
 
 def kernel_source(variant: frozenset[str], near: int) -> str:
@@ -63,8 +56,7 @@ def _preamble(variant: frozenset[str], near: int) -> Iterator[str]:
         yield f"typedef {meaning} {name};"
     for flag in FLAGS:
         yield f"[[maybe_unused]] constexpr bool {flag} = {int(flag in variant)};"
-    launch = {"WARPS_PER_BLOCK": WARPS_PER_BLOCK, "NEAR": near}
-    launch["RESIDENT_BLOCKS"] = resident_blocks(variant)
+    launch = {"WARPS_PER_BLOCK": WARPS_PER_BLOCK, "RESIDENT_BLOCKS": RESIDENT_BLOCKS, "NEAR": near}
     for name, value in (_shared_names() | launch).items():
         if isinstance(value, int):
             kind = "i32" if value < 2**31 else "i64"

@@ -36,9 +36,9 @@ HIGHEST_COST = 2**40  # Of a vehicle or a prize, so that a place's rank fits.
 REQUIRED = -1  # In place of a prize.
 NO_PLACE = 2**62
 
-# A GPU keeps a chain's own arrays in shared memory tier by tier, as far as there is room: always
-# the first, and never the last.
-SCRATCH_TIER, PLAN_TIER, RULE_TIER, FAR_TIER = range(4)
+# A GPU keeps a chain's own arrays in shared memory tier by tier, as far as there is room. The
+# first has no arrays, and the last is always in global memory.
+NO_TIER, PLAN_TIER, RULE_TIER, SCRATCH_TIER, FAR_TIER = range(5)
 
 FRACTION_BITS = 8  # Of fixed-point numbers, such as the temperature.
 COOLING_BITS = 40

@@ -128,7 +128,7 @@ def _join_routes(
 def _absorb(chain: Chain, route: int, at_back: bool, giver: int, from_back: bool) -> bool:
     """Join the giver's stops to the route if the rules allow it, and return whether they do."""
     # Two routes that both drive too far may be the middle of one that, by other roads, does not.
-    was_sound = hooks.drive_holds(chain, route) or hooks.drive_holds(chain, giver)
+    was_sound = _drive_holds(chain, route) or _drive_holds(chain, giver)
     stops = chain.routes[giver].stops
     _carry(chain, giver, from_back, route, at_back, stops - 1)
     moved, allowed = stops - 1, True
@@ -137,10 +137,16 @@ def _absorb(chain: Chain, route: int, at_back: bool, giver: int, from_back: bool
         if allowed and customer != NOBODY:
             _carry(chain, giver, from_back, route, at_back, 1)
             moved += 1
-    if allowed and (not was_sound or hooks.drive_holds(chain, route)):
+    if allowed and (not was_sound or _drive_holds(chain, route)):
         return True
     _carry(chain, route, at_back, giver, from_back, moved)
     return False
+
+
+@long_step
+def _drive_holds(chain: Chain, route: int) -> bool:
+    hooks.pass_through(chain, False, route)
+    return hooks.drive_holds(chain, route)
 
 
 @long_step

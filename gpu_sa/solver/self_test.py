@@ -14,6 +14,7 @@ from gpu_sa.engine.batch import Backend, Batch, Outcome
 from gpu_sa.engine.instance import Encoding, Instance
 from gpu_sa.engine.islands import Islands, Layout
 from gpu_sa.engine.plans import successors, table_for
+from gpu_sa.engine.records import FRACTION_BITS, MAX_STRINGS
 from gpu_sa.model.errors import BackendError
 from gpu_sa.model.vehicles import type_of
 from gpu_sa.solver.repair import repair
@@ -101,4 +102,6 @@ def _rounds(encoding: Encoding) -> Iterator[Batch]:
     for plan in (successors(encoding, routes, len(routes) + 3), too_few):
         islands = Islands(encoding, Layout(_CHAINS, islands=_CHAINS), plan[None])
         batch = islands.batch(np.random.RandomState(0))
+        if plan is too_few:  # Many strings take more random numbers than a warp makes at once.
+            batch.groups["further_strings"] = MAX_STRINGS << FRACTION_BITS
         yield replace(batch, temperature=4 * encoding.spacing, halvings=2, moves=_MOVES)

@@ -35,7 +35,7 @@ STEP Tally* loads_of(Chain& chain, const Rule& rule, u32 route) {
 }
 
 STEP const Tally* tallies_of(Chain& chain, const Rule& rule, u32 customer) {
-    return rule.tallies + chain.own.kinds[customer] * SIDES;
+    return rule.tallies + kind_of(chain, customer) * SIDES;
 }
 
 STEP i64 capacity_of(Chain& chain, const Rule& rule, u32 route, int side) {
@@ -124,7 +124,7 @@ STEP int enlist(Chain& chain, const Rule& rule, u32 route, u32 customer) {
             if (turn == lane()) mine = stop;
             stop = nodes[stop].next;
         }
-        if (base + lane() < count) chain[rule.enlisted][base + lane()] = chain.own.kinds[mine];
+        if (base + lane() < count) chain[rule.enlisted][base + lane()] = kind_of(chain, mine);
     }
     return count;
 }

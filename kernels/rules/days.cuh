@@ -16,7 +16,7 @@ STEP i32* totals_of(Chain& chain, const Rule& rule, u32 route) {
 }
 
 STEP const i32* orders_of(Chain& chain, const Rule& rule, u32 customer) {
-    return rule.orders + u64(chain.own.kinds[customer]) * rule.columns;
+    return rule.orders + u64(kind_of(chain, customer)) * rule.columns;
 }
 
 STEP void clear(Chain& chain, const Rule& rule, u32 route) {

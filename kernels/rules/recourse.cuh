@@ -43,7 +43,7 @@ constexpr u32 CERTAIN = 1u << TAIL_BITS;
 constexpr int MOMENT_WORDS = sizeof(Moments) / sizeof(i64);
 
 STEP const Moments& moments_of(Chain& chain, const Rule& rule, u32 customer) {
-    return rule.moments[chain.own.kinds[customer]];
+    return rule.moments[kind_of(chain, customer)];
 }
 
 STEP const Hold& hold_of(Chain& chain, const Rule& rule, u32 route) {
@@ -117,7 +117,7 @@ STEP u64 key_of(Chain& chain, u32 route, bool backwards) {
     u64 key = u64(1 + fleet::type_of(chain, route)) * GOLDEN;
     u32 stop = onward(chain, depot_of(chain, route), backwards);
     for (; !is_depot(chain, stop); stop = onward(chain, stop, backwards)) {
-        const u64 name = u64(chain.own.kinds[stop]) << 32 | u32(row_of(chain, stop));
+        const u64 name = u64(kind_of(chain, stop)) << 32 | u32(row_of(chain, stop));
         key = ((key ^ key >> 32) + name) * GOLDEN;
     }
     return key;
@@ -236,7 +236,7 @@ STEP i64 convolved_price(Chain& chain, const Rule& rule, u32 route, bool backwar
     Tail tail = {};
     u32 stop = onward(chain, depot_of(chain, route), backwards);
     for (; !is_depot(chain, stop); stop = onward(chain, stop, backwards)) {
-        const u32 kind = chain.own.kinds[stop];
+        const u32 kind = kind_of(chain, stop);
 #pragma unroll 1
         for (int day = lane(); day < rule.days; day += LANES)
             totals[day] += rule.known[u64(kind) * rule.days + day];

@@ -13,7 +13,7 @@ from gpu_sa.cuda.layout import layout_of
 from gpu_sa.cuda.source import WARPS_PER_BLOCK
 from gpu_sa.engine.instance import encode
 from gpu_sa.engine.islands import Layout
-from gpu_sa.engine.records import NEIGHBOURS, NO_LIMIT, PLAN_TIER, RULE_TIER, SCRATCH_TIER
+from gpu_sa.engine.records import NEIGHBOURS, NO_LIMIT, NO_TIER, PLAN_TIER, RULE_TIER, SCRATCH_TIER
 from gpu_sa.solver.options import Options
 from gpu_sa.solver.search import search
 from tests.cuda.spy import noted_launches
@@ -176,9 +176,9 @@ def test_a_fault_in_the_first_round_returns_the_starting_plan():
 
 @pytest.mark.parametrize(
     ("customers", "architecture", "tier"),
-    [(20, 80, RULE_TIER), (90, 80, PLAN_TIER), (90, 86, SCRATCH_TIER)],
+    [(20, 80, SCRATCH_TIER), (90, 86, RULE_TIER), (90, 75, PLAN_TIER), (260, 75, NO_TIER)],
 )
-def test_shared_memory_holds_as_much_as_keeps_the_device_full(customers, architecture, tier):
+def test_shared_memory_takes_the_plan_first_and_then_what_else_fits(customers, architecture, tier):
     work = round_of(encode(town(customers, 150, alpha=0.8, gamma=0.05)))
     work = Round(work.encoding, replace(work.batch, moves=1))
     layout = layout_of(work.encoding.instance, work.batch.width, work.batch.route_width)

@@ -106,7 +106,7 @@ def encode_without_matrix(problem):
     return encode(problem, tabulate=False)
 
 
-def round_of(encoding, layout=None, routes=None, kinds=None):
+def round_of(encoding, layout=None, routes=None, kinds=None, moves=MOVES):
     """By default from the savings plan, less the routes that break a limit."""
     if routes is None:
         allowed = partial(route_allowed, encoding.problem)
@@ -114,7 +114,7 @@ def round_of(encoding, layout=None, routes=None, kinds=None):
     plan = successors(encoding, routes, vehicles_for(encoding, routes))
     islands = Islands(encoding, layout or Layout(chains=2, islands=2), plan[None], kinds)
     batch = islands.batch(np.random.RandomState(0))
-    return Round(encoding, replace(batch, seed=1, temperature=encoding.spacing, moves=MOVES))
+    return Round(encoding, replace(batch, seed=1, temperature=encoding.spacing, moves=moves))
 
 
 def exact():
@@ -124,8 +124,8 @@ def exact():
     return work
 
 
-def _uncertain(problem):
-    work = round_of(encode(problem))
+def _uncertain(problem, moves=MOVES):
+    work = round_of(encode(problem), moves=moves)
     assert work.variant & {"BELIEF", "BOTH_SIDES"} == {"BELIEF"}
     assert work.depends_on("belief", threshold=0), "no convolution refused a route"
     assert work.depends_on("belief", threshold=2**33), "no convolution allowed a route"
@@ -173,7 +173,7 @@ def band_closed():
 
 
 def long_routes():
-    work = _uncertain(town(100, 480, alpha=0.6, gamma=0.3, beta=0.3))
+    work = _uncertain(town(100, 480, alpha=0.6, gamma=0.3, beta=0.3), moves=2 * MOVES)
     assert max(map(len, work.routes())) > LANES
     return work
 
@@ -231,14 +231,14 @@ def busy_days(days, without_history=0):
     return demand
 
 
-def _by_days(problem):
-    work = round_of(encode(problem))
+def _by_days(problem, moves=MOVES):
+    work = round_of(encode(problem), moves=moves)
     assert work.depends_on("days", most_overflows=work.value("days", "most_overflows") + 1)
     return work
 
 
 def days_and_belief():
-    work = _by_days(town(demand=busy_days(45), beta=0.4))
+    work = _by_days(town(demand=busy_days(45), beta=0.4), moves=2 * MOVES)
     assert work.depends_on("days", alone=1)
     return work
 
@@ -251,8 +251,7 @@ def days_alone():
 
 def days_for_some():
     problem = town(16, 45, busy_days(20, 0.6), history_rule="days", beta=0.15)
-    work = _by_days(problem)
-    work = Round(work.encoding, replace(work.batch, moves=5 * MOVES))
+    work = _by_days(problem, moves=5 * MOVES)
     assert work.depends_on("belief", threshold=0)
     return work
 

@@ -3,8 +3,8 @@
 import pytest
 
 from gpu_sa.cuda.device import MOST_SHARED_BYTES
-from gpu_sa.cuda.source import LANES, OPTIONS, WARPS_PER_BLOCK, kernel_source, resident_blocks
-from gpu_sa.engine.records import RULE_TIER, SCRATCH_TIER
+from gpu_sa.cuda.source import LANES, OPTIONS, RESIDENT_BLOCKS, WARPS_PER_BLOCK, kernel_source
+from gpu_sa.engine.records import NO_TIER, SCRATCH_TIER
 from gpu_sa.solver.samples import FULLEST_VARIANTS
 from tests.emulator.limits import REGISTERS, SHARED_BYTES_PER_BLOCK
 from tests.emulator.nvrtc import ARCHITECTURES, compile_report
@@ -12,24 +12,21 @@ from tests.emulator.nvrtc import ARCHITECTURES, compile_report
 pytest.importorskip("cupy")
 
 PAPER = frozenset({"TABULATED", "BELIEF"})
-# Each rule needs registers of its own, so these need the most for their budgets.
+# Each rule needs registers of its own, so these need the most of all.
 FULLEST = [
     *FULLEST_VARIANTS,
     *(variant - {"TABULATED", "ROADS", "DRIVE_TABLE"} for variant in FULLEST_VARIANTS),
-    *(frozenset({"BELIEF", "BOTH_SIDES", other}) for other in ("LENGTH", "DAYS")),
 ]
 CASES = [
-    *((architecture, PAPER, RULE_TIER) for architecture in ARCHITECTURES),
-    *(("sm_80", variant, near) for variant in FULLEST for near in (SCRATCH_TIER, RULE_TIER)),
+    *((architecture, PAPER, SCRATCH_TIER) for architecture in ARCHITECTURES),
+    *(("sm_80", variant, near) for variant in FULLEST for near in (NO_TIER, SCRATCH_TIER)),
 ]
 
 
 @pytest.mark.parametrize(("architecture", "variant", "near"), CASES)
 def test_the_kernels_keep_to_the_budget(architecture, variant, near):
     report = compile_report(kernel_source(variant, near), architecture, OPTIONS)
-    assert report.registers * LANES * WARPS_PER_BLOCK * resident_blocks(variant) <= REGISTERS, (
-        report.log
-    )
+    assert report.registers * LANES * WARPS_PER_BLOCK * RESIDENT_BLOCKS <= REGISTERS, report.log
     assert not report.uses_fp64
     assert "warning" not in report.log
     assert report.spill_bytes == report.stack_bytes == 0, report.log

@@ -12,7 +12,7 @@ from gpu_sa import solve
 from gpu_sa.cpu.neighbours import group_tables
 from gpu_sa.cuda.backend import CudaBackend
 from gpu_sa.engine.batch import Outcome
-from gpu_sa.engine.records import PLAN_TIER, SCRATCH_TIER
+from gpu_sa.engine.records import NO_TIER, PLAN_TIER, RULE_TIER
 from tests.cuda.spy import noted_launches
 from tests.emulator import emulated_gpu, sanitizer_environment
 from tests.engine.scenarios import SCENARIOS, same, town
@@ -39,7 +39,7 @@ class TestOnEachDevice:
         expected = group_tables(work.encoding.instance, work.batch, None).neighbours
         assert [table.tolist() for table in tables] == [expected.ravel().tolist()]
 
-    @pytest.mark.parametrize("near", [SCRATCH_TIER, PLAN_TIER])
+    @pytest.mark.parametrize("near", [NO_TIER, PLAN_TIER, RULE_TIER])
     def test_where_the_chains_memory_lies_changes_nothing(self, near):
         work = SCENARIOS["both_constraints"]()
         with closing(CudaBackend()) as gpu:

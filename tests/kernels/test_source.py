@@ -10,9 +10,9 @@ from gpu_sa.cuda.source import FILES, kernel_source
 # Where a warp shares out the work, it needs other helpers than one thread does.
 ONLY_IN_KERNELS = {
     *("start_drawing", "count_draw", "next_whole", "copy_near_memory"),
-    *("small_quotient", "next_enlisted", "plus", "touched_route", "place_among"),
+    *("small_quotient", "next_enlisted", "plus", "note_depot", "place_among"),
 }
-ONLY_IN_NUMBA = {"sides", "open_anchors", "list_touched", "group_tables"}
+ONLY_IN_NUMBA = {"sides", "open_anchors", "group_tables"}
 
 
 def functions(package, name, pattern, without):

@@ -7,7 +7,7 @@ import numpy as np
 
 from gpu_sa.cpu.legs import integer_root
 from gpu_sa.cpu.rng import GOLDEN
-from gpu_sa.cpu.route import depot_of, is_depot
+from gpu_sa.cpu.route import depot_of, is_depot, kind_of
 from gpu_sa.cpu.rules import fleet
 from gpu_sa.cpu.state import Bits, Chain
 from gpu_sa.engine.jit import Pointer, long_step, step
@@ -30,7 +30,7 @@ def loads_of(chain: Chain, rule: Pointer, route: int) -> Pointer:
 
 @step
 def tallies_of(chain: Chain, rule: Pointer, customer: int) -> Pointer:
-    return rule.tallies + chain.kinds[customer] * sides(chain)
+    return rule.tallies + kind_of(chain, customer) * sides(chain)
 
 
 @step
@@ -128,14 +128,14 @@ def quick_verdict(
 def enlist(chain: Chain, rule: Pointer, route: int, customer: int) -> int:
     """List the kinds to be convolved, and count them. Rounding must not depend on their order."""
     kinds, count = rule.enlisted, int(customer != NOBODY)
-    kinds[0] = chain.kinds[customer]
+    kinds[0] = kind_of(chain, customer)
     stop = chain.nodes[depot_of(chain, route)].next
     while not is_depot(chain, stop):
         position = count
-        while position > 0 and kinds[position - 1] > chain.kinds[stop]:
+        while position > 0 and kinds[position - 1] > kind_of(chain, stop):
             kinds[position] = kinds[position - 1]
             position -= 1
-        kinds[position] = chain.kinds[stop]
+        kinds[position] = kind_of(chain, stop)
         count += 1
         stop = chain.nodes[stop].next
     return count

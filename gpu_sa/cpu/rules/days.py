@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from gpu_sa.cpu.route import kind_of
 from gpu_sa.cpu.rules import fleet
 from gpu_sa.cpu.state import Chain
 from gpu_sa.engine.jit import Pointer, step
@@ -14,7 +15,7 @@ def totals_of(chain: Chain, rule: Pointer, route: int) -> Pointer:
 
 @step
 def orders_of(chain: Chain, rule: Pointer, customer: int) -> Pointer:
-    return rule.orders + chain.kinds[customer] * rule.columns
+    return rule.orders + kind_of(chain, customer) * rule.columns
 
 
 @step

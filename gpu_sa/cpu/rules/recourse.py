@@ -8,7 +8,7 @@ import numpy as np
 
 from gpu_sa.cpu.legs import integer_root
 from gpu_sa.cpu.rng import GOLDEN, below
-from gpu_sa.cpu.route import depot_of, distance, is_depot, row_of
+from gpu_sa.cpu.route import depot_of, distance, is_depot, kind_of, row_of
 from gpu_sa.cpu.rules import fleet
 from gpu_sa.cpu.state import Bits, Chain
 from gpu_sa.engine.jit import Pointer, long_step, step
@@ -33,7 +33,7 @@ WORD = np.uint64(32)
 
 @step
 def moments_of(chain: Chain, rule: Pointer, customer: int) -> Pointer:
-    return rule.moments + chain.kinds[customer]
+    return rule.moments + kind_of(chain, customer)
 
 
 @step
@@ -125,7 +125,7 @@ def key_of(chain: Chain, route: int, backwards: bool) -> Bits:
     key = np.uint64(1 + fleet.type_of(chain, route)) * GOLDEN
     stop = onward(chain, depot_of(chain, route), backwards)
     while not is_depot(chain, stop):
-        name = np.uint64(chain.kinds[stop] << 32 | row_of(chain, stop))
+        name = np.uint64(kind_of(chain, stop) << 32 | row_of(chain, stop))
         key = ((key ^ key >> WORD) + name) * GOLDEN
         stop = onward(chain, stop, backwards)
     return key
@@ -247,7 +247,7 @@ def convolved_price(chain: Chain, rule: Pointer, route: int, backwards: bool) ->
     price = trips = largest = certain = used = 0
     stop = onward(chain, depot_of(chain, route), backwards)
     while not is_depot(chain, stop):
-        kind = chain.kinds[stop]
+        kind = kind_of(chain, stop)
         known = rule.known + kind * rule.days
         for day in range(rule.days):
             rule.totals[day] += known[day]

@@ -13,6 +13,7 @@ from gpu_sa.engine.geometry import Estrangement
 from gpu_sa.engine.legs import table_of
 from gpu_sa.engine.part import Extent, Part, flags
 from gpu_sa.engine.records import FAR, RULE_TIER
+from gpu_sa.engine.rules import length
 from gpu_sa.engine.structs import pointer, struct
 from gpu_sa.model.problem import Problem
 from gpu_sa.model.rules.clock import Clock
@@ -20,31 +21,30 @@ from gpu_sa.model.timing import Timing
 from gpu_sa.model.vehicles import VehicleType
 
 NEVER = 2**50
-WINDOW = struct("clock_rule::Window", opens="i8", closes="i8", service="i8")
+WINDOW = struct("clock_rule::Window", opens="i8", closes="i8", service="i8", padding="i8")
 SHIFT = struct(
     "clock_rule::Shift", leave_from="i8", leave_by="i8", end_from="i8", end_by="i8", longest="i8"
 )
-# At a route's depot, the fields that look back are about its start, and the others about its end.
-TIMES = struct(
-    "clock_rule::Times",
-    ready="i8",  # The earliest departure from the stop.
-    due="i8",  # The latest arrival that leaves the rest of the route on time.
-)
+# Forwards, the earliest departure from a node. Backwards, the negated latest arrival there that
+# leaves the rest of the route on time.
+TIMES = struct("clock_rule::Times", ready="i8")
+# The stretch of a route from one of its ends up to and including a stop.
 SPAN = struct(
     "clock_rule::Span",
-    before="i8",  # Driving and service up to the departure from the stop.
-    leave_by="i8",  # The latest start of the route that is on time up to here.
-    after="i8",  # Driving and service from the arrival on.
-    end_from="i8",  # The earliest end of the route, by the windows from here on.
+    busy="i8",  # Driving and service.
+    bound="i8",  # By its windows: forwards the latest start, negated; backwards the earliest end.
 )
 RULE = struct(
     "clock_rule::Rule",
     windows=pointer(WINDOW),  # For each customer.
+    windows_back=pointer(WINDOW),  # The negated windows in which the services end.
+    times=pointer(TIMES),
+    times_back=pointer(TIMES),
+    spans=pointer(SPAN),
+    spans_back=pointer(SPAN),
     shifts=pointer(SHIFT),  # For each type of vehicle.
     drives=pointer("i4"),  # Laid out as the legs are. Without it, the legs themselves serve.
-    pace="i8",  # The time that one unit of those takes.
-    times=pointer(TIMES),
-    spans=pointer(SPAN),
+    pace="i4",  # The time that one unit of those takes.
 )
 FLAGS = ("CLOCK", "DURATION", "DRIVE_TABLE")
 _FINEST_PACE = 2**12
@@ -64,6 +64,9 @@ def encode(basis: Basis) -> Part:
     if not timing.follows_distances:
         tables["drives"], scale = _drive_table(timing, basis)
         error, stretch = 0, 1
+    elif legs.has_far and not length.reach(problem):
+        # A far leg is longer than its entry. Only in a table of drives does it take for ever.
+        tables["drives"] = legs.part.tables["matrix"][0]
     # A whole number of units to a minute keeps ties, whatever the speed.
     pace = timing.pace.numerator if timing.pace.numerator <= _FINEST_PACE else _FINEST_PACE
     pace = pace if stretch == 1 else _FINEST_PACE
@@ -84,12 +87,14 @@ def encode(basis: Basis) -> Part:
         return *hours, down(vehicle.max_duration) - lost
 
     stops = ((timing.windows[node], timing.service[node]) for node in basis.original.tolist())
-    windows = [(up(opens), down(closes), up(time) + lost) for (opens, closes), time in stops]
-    tables["windows"] = np.array(windows, WINDOW)
+    windows = [(up(opens), down(closes), up(time) + lost, 0) for (opens, closes), time in stops]
+    back = [(-closes - time, -opens - time, time, 0) for opens, closes, time, _ in windows]
+    tables["windows"], tables["windows_back"] = np.array(windows, WINDOW), np.array(back, WINDOW)
     tables["shifts"] = np.array([shift(vehicle) for vehicle in problem.types], SHIFT)
     limited = any(vehicle.max_duration for vehicle in problem.types)
-    own = {"times": Extent(per_node=1, tier=RULE_TIER), "spans": Extent(per_node=int(limited))}
-    variant = flags(CLOCK=True, DURATION=limited, DRIVE_TABLE=not timing.follows_distances)
+    own = dict.fromkeys(("times", "times_back"), Extent(per_node=1, tier=RULE_TIER))
+    own |= dict.fromkeys(("spans", "spans_back"), Extent(per_node=int(limited)))
+    variant = flags(CLOCK=True, DURATION=limited, DRIVE_TABLE="drives" in tables)
     return Part(variant, {"pace": pace}, tables, own=own)
 
 
