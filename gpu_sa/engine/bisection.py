@@ -52,8 +52,10 @@ def _cut(
             _project(pieces, count, centres, x, y, z, along)
             if leans:
                 _lean(pieces, count, centres, along)
-            share = lower / shares[label]
-            firsts[upper] = firsts[label] + _partition(pieces, count, along, stops, share)
+            wanted = 0.0
+            for place in range(count):
+                wanted += lower / shares[label] * stops[pieces[place]]
+            firsts[upper] = firsts[label] + partition(pieces, count, along, stops, wanted)
             shares[label], shares[upper] = lower, shares[label] - lower
 
 
@@ -82,13 +84,11 @@ def _lean(pieces: Pointer, count: int, centres: Floats, along: Floats) -> None:
 
 
 @step
-def _partition(
-    pieces: Pointer, count: int, along: Floats, stops: NDArray[np.int64], share: float
+def partition(
+    pieces: Pointer, count: int, along: Floats, stops: NDArray[np.int64], wanted: float
 ) -> int:
-    """Quickselect: puts first the nearest pieces with that share of the stops, and counts them."""
-    low, high, wanted = 0, count, 0.0
-    for place in range(count):
-        wanted += share * stops[pieces[place]]
+    """Quickselect: puts first the nearest pieces with about `wanted` stops, and counts them."""
+    low, high = 0, count
     while low < high:
         pivot, cut, passed = pieces[(low + high) // 2], low, 0
         pieces[(low + high) // 2] = pieces[high - 1]

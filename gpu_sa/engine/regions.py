@@ -6,13 +6,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpu_sa.engine import groups
-from gpu_sa.engine.batch import Batch
+from gpu_sa.engine.batch import Batch, Plans
+from gpu_sa.engine.bisection import partition
 from gpu_sa.engine.islands import Islands
-from gpu_sa.engine.records import NODE_BITS, NODE_MASK, TEAM
+from gpu_sa.engine.jit import Address, Pointer, entry
+from gpu_sa.engine.records import NODE_MASK, TEAM
+from gpu_sa.model.distances import Floats
 
-_MOST_CELLS = 2**17  # Regions times the plan's nodes, which bounds the host's work.
+_MOST_PAIRS = 2**20  # Regions times the plan's pieces, which bounds the host's work.
 _SPARE_VEHICLES = {False: 3, True: 16}  # With one type of vehicle, or with several.
-_STRETCH = 1.0  # How far a region's shape departs from a circle.
+_PADDING = NODE_MASK + 1  # It sorts behind every node.
 
 
 class Regions(NamedTuple):
@@ -26,22 +29,22 @@ def regions_of_best(islands: Islands, size: int, random: np.random.RandomState) 
     """A round's work on regions of about `size` customers, without its temperature and length."""
     encoding, leader, chains = islands.encoding, islands.ranking()[0], islands.layout.chains
     customers, plan = encoding.instance.customers, islands.best[leader]
-    count = 1 if size >= customers else max(min(chains, _MOST_CELLS // len(plan)), 1)
-    piece_of, stops, centres = (each[0] for each in groups.pieces(plan[None], encoding.positions))
-    spare = customers + 1 + np.flatnonzero(stops[customers + 1 :] == 0)
+    _, stops, centres = (each[0] for each in groups.pieces(plan[None], encoding.positions))
+    pieces = np.flatnonzero(stops)
+    count = 1 if size >= customers else max(min(chains, _MOST_PAIRS // len(pieces)), 1)
+    spare = random.permutation(customers + 1 + np.flatnonzero(stops[customers + 1 :] == 0))
     spares = min(len(spare), _SPARE_VEHICLES[len(encoding.problem.types) > 1] + size // 50)
-    chosen = _nearest_pieces(stops, centres, customers, count, size, random)
-    lent = spare[np.argsort(random.random((count, len(spare))), axis=1)[:, :spares]]
-    np.put_along_axis(chosen, lent, True, axis=1)
-    chosen[:, 0] = True
+    lent = spare.take(random.randint(2**30, size=(count, 1)) + np.arange(spares), mode="wrap")
 
-    region, node = np.nonzero(chosen[:, piece_of])
-    local = np.zeros(chosen.shape, np.uint32)
-    local[region, node] = number = np.arange(len(node)) - np.searchsorted(region, region)
-    nodes, plans = np.zeros((2, count, number.max() + 1), np.uint32)
-    nodes[region, number] = node
-    plans[region, number] = plan[node] >> NODE_BITS << NODE_BITS
-    plans[region, number] |= local[region, plan[node] & NODE_MASK]
+    # A region passes its size by less than a route, and has no more depots than customers.
+    nodes = np.full((count, 1 + spares + 2 * (size + stops.max())), _PADDING, np.uint32)
+    nodes[:, 0], nodes[:, 1 : 1 + spares] = 0, lent
+    middles, axes = centres[random.choice(pieces, count)], random.normal(size=(count, 3))
+    scratch = Address(pieces), len(pieces), np.empty(len(plan))
+    width = _gather(plan, customers, stops, centres, middles, axes, size, *scratch, spares, nodes)
+    nodes = np.sort(nodes[:, :width], axis=1) & NODE_MASK
+    plans = np.zeros_like(nodes)
+    _renumber(plan, nodes, np.zeros_like(plan), plans)
 
     members, vehicles = np.where(nodes <= customers, nodes, 0), (nodes > customers).sum(axis=1)
     used = vehicles - spares
@@ -57,24 +60,54 @@ def regions_of_best(islands: Islands, size: int, random: np.random.RandomState) 
     return Regions(batch, nodes)
 
 
-def _nearest_pieces(
-    stops: NDArray[np.int64],
-    centres: NDArray[np.float64],
+@entry
+def _gather(
+    plan: NDArray[np.uint32],
     customers: int,
-    count: int,
+    stops: NDArray[np.int64],
+    centres: Floats,
+    middles: Floats,
+    axes: Floats,
     size: int,
-    random: np.random.RandomState,
-) -> NDArray[np.bool_]:
-    """For each region, the pieces within a random ellipse round one of them."""
-    pieces = np.flatnonzero(stops)
-    offsets = centres[pieces] - centres[random.choice(pieces, count), None]
-    axes = random.normal(size=(count, 1, 3)) * _STRETCH
-    # Sums of three, and no matrix product, whose rounding would depend on the hardware.
-    remoteness = (offsets**2).sum(axis=2) + (offsets * axes).sum(axis=2) ** 2
-    order = pieces[np.argsort(remoteness, axis=1, kind="stable")]
-    chosen = np.zeros((count, len(stops)), np.bool_)
-    np.put_along_axis(chosen, order, stops[order].cumsum(axis=1) - stops[order] < size, axis=1)
-    # A region needs a vehicle, and there may be none to spare.
-    nearest_route = order[np.arange(count), (order > customers).argmax(axis=1)]
-    chosen[np.arange(count), nearest_route] = True
-    return chosen
+    pieces: Pointer,
+    count: int,
+    remoteness: Floats,
+    spares: int,
+    nodes: NDArray[np.uint32],
+) -> int:
+    """Add to each row the pieces in an ellipse round its middle. Returns the widest row's width."""
+    width = 0
+    for region in range(len(nodes)):
+        nearest_route = 0
+        remoteness[nearest_route] = np.inf
+        for place in range(count):
+            piece, squares, along = pieces[place], 0.0, 0.0
+            for axis in range(3):
+                offset = centres[piece, axis] - middles[region, axis]
+                squares += offset * offset
+                along += offset * axes[region, axis]
+            remoteness[piece] = squares + along * along
+            if piece > customers and remoteness[piece] < remoteness[nearest_route]:
+                nearest_route = piece
+        remoteness[nearest_route] = -1  # A region needs a vehicle, and there may be none to spare.
+        wanted, filled = size + stops[nearest_route] / 2, 1 + spares
+        for place in range(partition(pieces, count, remoteness, stops, wanted)):
+            node = pieces[place]
+            for _ in range(stops[node] + (node > customers)):
+                nodes[region, filled] = node
+                filled, node = filled + 1, plan[node] & NODE_MASK
+        width = max(width, filled)
+    return width
+
+
+@entry
+def _renumber(
+    plan: NDArray[np.uint32], nodes: NDArray[np.uint32], local: NDArray[np.uint32], plans: Plans
+) -> None:
+    for region in range(len(nodes)):
+        for number in range(nodes.shape[1]):
+            local[nodes[region, number]] = number
+        local[0] = 0
+        for number in range(nodes.shape[1]):
+            link = plan[nodes[region, number]]
+            plans[region, number] = link & ~NODE_MASK | local[link & NODE_MASK]

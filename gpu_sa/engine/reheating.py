@@ -4,104 +4,108 @@ One long cooling freezes each part of a plan into a near miss of its own, and a 
 makes other misses. Here a part that came out well is never lost, so more moves keep paying.
 """
 
-from collections import Counter
-from collections.abc import Sequence
+from collections import Counter, defaultdict
 from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
 
-from gpu_sa.engine.batch import Backend, Batch, Outcome
+from gpu_sa.engine.batch import Backend, Outcome
+from gpu_sa.engine.changes import Changes, changes_between
 from gpu_sa.engine.instance import Encoding
 from gpu_sa.engine.islands import Islands
-from gpu_sa.engine.pieces import Change, Piece, changes, pieces_of, routes_among, table_of
-from gpu_sa.engine.records import NODE_BITS
+from gpu_sa.engine.records import NODE_BITS, NODE_MASK
 from gpu_sa.engine.regions import Regions
+from gpu_sa.engine.rules import fleet
 
 _NEAR_MISSES = 8  # Regions that lost as a whole, but are searched for a part that gained.
+_NEAR_MISS_SHARE = 4  # Or one region in so many, if that is more.
+_ANY_FREE_TYPE = -1
 
 
 def keep_gains(backend: Backend, islands: Islands, regions: Regions, outcome: Outcome) -> bool:
     """Take the largest gains first, and each that changes none of their routes. False if none."""
-    gains = _gains(backend, islands.encoding, regions, outcome)
-    if not gains:
-        return False
     encoding, leader = islands.encoding, islands.ranking()[0]
-    plan, lowest = islands.best[leader], islands.scores["best_distance"]
-    pieces = pieces_of(plan, encoding.instance.customers, encoding.instance.is_reversible)
-    before, vehicles = lowest[leader], len(plan) - 1 - encoding.instance.customers
-    for change, gain in sorted(gains.items(), key=lambda item: -item[1]):
-        if change.before <= pieces:
-            changed = pieces - change.before | change.after
-            if _keeps_to_the_fleet(encoding, routes_among(changed), vehicles):
-                pieces = changed
-                lowest[leader] -= gain
-    plan[:] = _with_spare_vehicles(encoding, routes_among(pieces), plan)
-    return bool(lowest[leader] < before)
+    changes, gains = _priced_changes(backend, encoding, regions, outcome)
+    order = np.argsort(-gains, kind="stable")[: np.count_nonzero(gains > 0)]
+    if not len(order):
+        return False
+    plan = _Plan(encoding, islands.best[leader])
+    is_changed = np.zeros(encoding.instance.customers + 1, np.bool_)
+    members = regions.batch.members[changes.regions[order]] * changes.holds[0, order]
+    for change, customers in zip(order.tolist(), members, strict=True):
+        nodes = regions.nodes[changes.regions[change]]
+        if not is_changed[customers].any() and plan.take(changes, change, nodes):
+            is_changed[customers] = customers > 0
+            islands.scores["best_distance"][leader] -= gains[change]
+    return bool(is_changed.any())
 
 
-def _gains(
+def _priced_changes(
     backend: Backend, encoding: Encoding, regions: Regions, outcome: Outcome
-) -> dict[Change, int]:
-    """The changes that gain, in the whole plan's nodes."""
-    scores, batch, reversible = outcome.scores, regions.batch, encoding.instance.is_reversible
+) -> tuple[Changes, NDArray[np.int64]]:
+    """Those of the regions that gained or nearly did, and what each gains."""
+    scores, batch = outcome.scores, regions.batch
     gained = scores["best_distance"] < scores["first_distance"]
     loss = np.where(gained, scores["best_distance"], scores["distance"]) - scores["first_distance"]
     hopeful = np.flatnonzero(gained | ((scores["shortfall"] == 0) & (loss > 0)))
-    hopeful = hopeful[np.argsort(loss[hopeful], kind="stable")][: gained.sum() + _NEAR_MISSES]
-    priced, unpriced = [], []
-    for region in hopeful.tolist():
-        plans = batch.plans, outcome.best if gained[region] else outcome.current
-        customers = int(batch.groups["customers"][region])
-        parts = changes(*(pieces_of(each[region], customers, reversible) for each in plans))
-        if len(parts) == 1:
-            priced.append((region, parts[0], -int(loss[region])))
-        else:
-            unpriced += [(region, part) for part in parts]
-    if unpriced:
-        gains = _price(backend, encoding, batch, unpriced).tolist()
-        priced += [(*part, gain) for part, gain in zip(unpriced, gains, strict=True)]
-    return {
-        change.renamed(regions.nodes[region].tolist()): gain
-        for region, change, gain in priced
-        if gain > 0
-    }
+    most = gained.sum() + max(_NEAR_MISSES, len(loss) // _NEAR_MISS_SHARE)
+    hopeful = hopeful[np.argsort(loss[hopeful], kind="stable")][:most]
+    found = np.where(gained[:, None], outcome.best, outcome.current)
+    changes = changes_between(batch, found, hopeful, encoding.instance.is_reversible)
+    gains = -loss[changes.regions]
+    # A change that is not its region's only one is priced by chains that make no move.
+    if (is_part := np.bincount(changes.regions)[changes.regions] > 1).any():
+        plans = changes.plans[:, is_part].reshape(-1, batch.width)
+        teams = batch.teams[np.tile(changes.regions[is_part], 2)]
+        each = np.arange(len(plans), dtype=np.int32)
+        sides = replace(batch, teams=teams, plans=plans, team_of_chain=each)
+        before, after = backend.advance(encoding.instance, sides).scores["distance"].reshape(2, -1)
+        gains[is_part] = before - after
+    return changes, gains
 
 
-def _price(
-    backend: Backend, encoding: Encoding, batch: Batch, parts: Sequence[tuple[int, Change]]
-) -> NDArray[np.int64]:
-    """What each change gains. Chains that make no move price its sides, as only they know how."""
-    plans = [
-        table_of(routes_among(side), int(batch.groups["customers"][region]), batch.width)
-        for region, change in parts
-        for side in change
-    ]
-    teams = batch.teams[np.repeat([region for region, _ in parts], 2)]
-    each = np.arange(len(plans), dtype=np.int32)
-    sides = replace(batch, teams=teams, plans=np.stack(plans), team_of_chain=each)
-    costs = backend.advance(encoding.instance, sides).scores["distance"]
-    return np.asarray(costs[::2] - costs[1::2])
+class _Plan:
+    """A whole plan's table, which takes changes as long as it has vehicles for them."""
 
+    def __init__(self, encoding: Encoding, table: NDArray[np.uint32]) -> None:
+        problem, self._customers = encoding.problem, encoding.instance.customers
+        self._table = table
+        # A vehicle of a free type may become one of any other free type.
+        self._pool_of_type = [
+            _ANY_FREE_TYPE if fleet.is_free(problem, each) else number
+            for number, each in enumerate(problem.types)
+        ]
+        depots = np.arange(self._customers + 1, len(table))
+        unused = depots[table[depots] & NODE_MASK == depots]
+        self._routes_left = (problem.vehicles or len(depots)) - (len(depots) - len(unused))
+        self._unused = defaultdict[int, list[int]](list)
+        self._release(unused)
 
-def _keeps_to_the_fleet(encoding: Encoding, routes: list[Piece], vehicles: int) -> bool:
-    """A change may need a vehicle that another has taken, or would have given back."""
-    problem, used = encoding.problem, Counter(route.type for route in routes)
-    counts = ((problem.types[kind].count, count) for kind, count in used.items())
-    return len(routes) <= min(vehicles, problem.vehicles or vehicles) and all(
-        most is None or count <= most for most, count in counts
-    )
+    def take(self, changes: Changes, change: int, nodes: NDArray[np.uint32]) -> bool:
+        """`nodes` are those of the change's region. False if a vehicle is missing."""
+        (holds_old, holds_new), links = changes.holds[:, change], changes.plans[1, change]
+        is_depot = nodes > self._customers
+        old, new = nodes[holds_old & is_depot], np.flatnonzero(holds_new & is_depot)
+        pools = self._pools(links[new])
+        further = Counter(pools) - Counter(self._pools(self._table[old]))
+        if len(new) - len(old) > self._routes_left or any(
+            count > len(self._unused[pool]) for pool, count in further.items()
+        ):
+            return False
+        self._routes_left -= len(new) - len(old)
+        self._release(old)
+        nodes = nodes.copy()
+        nodes[new] = [self._unused[pool].pop() for pool in pools]
+        links = links[holds_new]
+        self._table[nodes[holds_new]] = links >> NODE_BITS << NODE_BITS | nodes[links & NODE_MASK]
+        return True
 
+    def _release(self, depots: NDArray[np.integer]) -> None:
+        links = self._table[depots]
+        self._table[depots] = links >> NODE_BITS << NODE_BITS | depots
+        for depot, pool in zip(depots.tolist(), self._pools(links), strict=True):
+            self._unused[pool].append(depot)
 
-def _with_spare_vehicles(
-    encoding: Encoding, routes: list[Piece], old: NDArray[np.uint32]
-) -> NDArray[np.uint32]:
-    """Those of the old plan that are left. If not all have room, the limited types stay."""
-    customers, types = encoding.instance.customers, encoding.problem.types
-    left = Counter((old[customers + 1 :] >> NODE_BITS).tolist())
-    left -= Counter(route.type for route in routes)
-    kinds = sorted(left.elements(), key=lambda kind: (types[kind].count is None, kind))
-    plan = table_of(routes, customers, len(old))
-    spare = plan[customers + 1 + len(routes) :]
-    spare |= np.array(kinds[: len(spare)], np.uint32) << NODE_BITS
-    return plan
+    def _pools(self, links: NDArray[np.uint32]) -> list[int]:
+        return [self._pool_of_type[kind] for kind in (links >> NODE_BITS).tolist()]

@@ -7,6 +7,7 @@ from contextlib import closing
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from gpu_sa.cpu.backend import CpuBackend
 from gpu_sa.cuda.backend import CudaBackend
@@ -96,12 +97,19 @@ def _is_manhattan(instance: Instance) -> int:
 
 
 def _rounds(encoding: Encoding) -> Iterator[Batch]:
-    """One with vehicles to spare, and one with too few, in which customers wait."""
-    routes = repair(encoding, savings_routes(encoding), math.inf).routes
-    too_few = table_for(encoding, routes[:-2], [type_of(route) for route in routes[:-1]])
-    for plan in (successors(encoding, routes, len(routes) + 3), too_few):
+    """One with vehicles to spare, and others with too few, in which customers wait."""
+
+    def round_from(plan: NDArray[np.uint32], **of_group: int) -> Batch:
         islands = Islands(encoding, Layout(_CHAINS, islands=_CHAINS), plan[None])
         batch = islands.batch(np.random.RandomState(0))
-        if plan is too_few:  # Many strings take more random numbers than a warp makes at once.
-            batch.groups["further_strings"] = MAX_STRINGS << FRACTION_BITS
-        yield replace(batch, temperature=4 * encoding.spacing, halvings=2, moves=_MOVES)
+        for field, value in of_group.items():
+            batch.groups[field] = value
+        return replace(batch, temperature=4 * encoding.spacing, halvings=2, moves=_MOVES)
+
+    routes = repair(encoding, savings_routes(encoding), math.inf).routes
+    yield round_from(successors(encoding, routes, len(routes) + 3))
+    too_few = table_for(encoding, routes[:-2], [type_of(route) for route in routes[:-1]])
+    # Many strings take more random numbers than a warp makes at once.
+    yield round_from(too_few, further_strings=MAX_STRINGS << FRACTION_BITS)
+    if "FLEET" in encoding.instance.variant:  # A vehicle is there, but may not be used.
+        yield round_from(too_few, most_routes=len(routes) - 2)

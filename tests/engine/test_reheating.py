@@ -4,17 +4,19 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from gpu_sa import Problem
+from gpu_sa import Problem, Vehicle
 from gpu_sa.cpu.backend import CpuBackend
 from gpu_sa.engine.batch import Outcome
+from gpu_sa.engine.changes import changes_between
 from gpu_sa.engine.instance import encode
 from gpu_sa.engine.islands import Islands, Layout
-from gpu_sa.engine.pieces import LEFT_OUT, Change, Piece, changes
-from gpu_sa.engine.plans import successors
+from gpu_sa.engine.plans import routes_of, successors, table_for
 from gpu_sa.engine.regions import regions_of_best
 from gpu_sa.engine.reheating import keep_gains
 from gpu_sa.model.check import check_plan
 from gpu_sa.model.plan import node_routes
+from gpu_sa.solver.samples import made_up_problem
+from gpu_sa.solver.savings import savings_routes
 from tests.engine.scenarios import roads, town
 from tests.solver.solving import quick
 from tests.whole_day import whole_day
@@ -101,12 +103,41 @@ def test_a_part_is_not_kept_without_the_vehicle_that_another_gave_up(cpu):
     assert after_finding(cpu, two_wings(matrix=legs, vehicles=6), start, found)[:2] == [[1], [2]]
 
 
-def test_a_difference_falls_into_parts_that_share_no_customer():
-    same = Piece(0, (8, 9))
-    swap = Change(
-        frozenset({Piece(0, (1, 2)), Piece(0, (3, 4)), Piece(LEFT_OUT, (5,))}),
-        frozenset({Piece(0, (1, 3)), Piece(0, (2,)), Piece(0, (4, 5))}),
+def changes_of(before, after, types_after=(0,) * 6, reversible=True):
+    """Each change's routes on both sides, for plans of nine customers and six vehicles."""
+    fleet = [Vehicle(capacity=70), Vehicle(capacity=90)]
+    encoding = encode(town(9, None, fleet=fleet))
+    old, new = table_for(encoding, before, [0] * 6), table_for(encoding, after, types_after)
+    batch = Islands(encoding, Layout(1, 1), old[None]).batch(np.random.RandomState(0))
+    plans = changes_between(batch, new[None], np.arange(1), reversible).plans
+    return sorted(
+        [sorted(map(list, routes_of(encoding, side))) for side in change]
+        for change in plans.swapaxes(0, 1)
     )
-    retyped = Change(frozenset({Piece(0, (6, 7))}), frozenset({Piece(1, (6, 7))}))
-    before, after = ({same, *one, *other} for one, other in zip(swap, retyped, strict=True))
-    assert changes(before, after) == [swap, retyped]
+
+
+def test_a_difference_falls_into_parts_that_share_no_customer():
+    before, after = [[1, 2], [3, 4], [6, 7], [8, 9]], [[8, 9], [6, 7], [1, 3], [2], [4, 5]]
+    swap, retyped = [[[1, 2], [3, 4]], [[1, 3], [2], [4, 5]]], [[[6, 7]], [[6, 7]]]
+    assert changes_of(before, after, [0, 1, 0, 0, 0, 0]) == [swap, retyped]
+
+
+@pytest.mark.parametrize("reversible", [False, True])
+def test_turning_a_route_round_is_a_change_only_if_direction_counts(reversible):
+    turned = [] if reversible else [[[[1, 2, 3]], [[3, 2, 1]]]]
+    assert changes_of([[1, 2, 3], [4]], [[4], [3, 2, 1]], reversible=reversible) == turned
+
+
+def test_serving_a_customer_who_was_left_out_is_a_change():
+    assert changes_of([[1]], [[1], [2]]) == [[[], [[2]]]]
+    assert changes_of([[1], [2]], [[1]]) == [[[[2]], []]]
+
+
+def test_a_large_plan_has_a_region_for_each_chain(cpu):
+    problem = made_up_problem(5000)
+    islands = started(cpu, problem, savings_routes(encode(problem)), chains=1, spare=500)
+    islands.layout = Layout(chains=1200, islands=1)
+    regions = regions_of_best(islands, 50, np.random.RandomState(0))
+    assert len(regions.batch.groups) == 1200
+    assert len(np.unique(regions.batch.members, axis=0)) > 800
+    assert 45 < regions.batch.groups["customers"].mean() < 60

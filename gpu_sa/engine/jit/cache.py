@@ -13,6 +13,7 @@ _PACKAGE = Path(__file__).parents[2]
 # All that a compiled function may call, or take a constant or a struct from.
 _SOURCES = (
     "cpu/**/*.py",
+    "engine/bisection.py",
     "engine/jit/*.py",
     "engine/records.py",
     "engine/rules/*.py",

@@ -48,7 +48,7 @@ def encode(basis: Basis) -> Part:
     vehicles["rate"] = [round(each.distance_cost * unit) for each in problem.types]
     fixed = (round(each.fixed_cost * basis.cost_scale) for each in problem.types)
     vehicles["fixed"] = [min(cost, HIGHEST_COST) for cost in fixed]
-    vehicles["free"] = [_is_free(problem, each) for each in problem.types]
+    vehicles["free"] = [is_free(problem, each) for each in problem.types]
     lone = np.full(len(basis.original), np.inf)
     for vehicle in (each for each in problem.types if each.count != 0):
         costs = lone_costs(problem, vehicle)[basis.original] * float(basis.cost_scale)
@@ -88,7 +88,7 @@ def first_choices(problem: Problem) -> NDArray[np.uint32]:
 def spare_types(problem: Problem, used: Sequence[int], ample: int) -> list[int]:
     """The types of the empty routes to keep beside those in use, if `ample` of any are enough."""
     taken, most = Counter(used), min(ample, problem.vehicles or ample)
-    free = [kind for kind, vehicle in enumerate(problem.types) if _is_free(problem, vehicle)]
+    free = [kind for kind, vehicle in enumerate(problem.types) if is_free(problem, vehicle)]
     spare = list(islice(cycle(free), max(most - sum(taken[kind] for kind in free), len(free))))
     for kind, vehicle in enumerate(problem.types):
         if kind not in free:
@@ -109,5 +109,5 @@ def sample(variant: frozenset[str], arguments: dict[str, Any]) -> None:
         ]
 
 
-def _is_free(problem: Problem, vehicle: VehicleType) -> bool:
+def is_free(problem: Problem, vehicle: VehicleType) -> bool:
     return vehicle.count is None or vehicle.count >= len(problem.ids)
