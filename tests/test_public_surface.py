@@ -176,7 +176,10 @@ DOCUMENTS = {
     )
     | under(
         "instances.trials",
-        keys(top="backend description seconds moves_per_second speed_up cost"),
+        keys(
+            top="backend description seconds moves_per_second speed_up cost chains "
+            "seconds_to_match busy move_seconds estimated_move_seconds"
+        ),
     ),
     f"bench {TOWN} 10 --runs 2 --iterations 20": keys(
         top="format_version instances interrupted error",

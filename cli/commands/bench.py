@@ -8,12 +8,22 @@ from gpu_sa.model.errors import Error, InputError
 
 from .. import terminal
 from ..invocation import conclude
-from ..options import Json, ProblemOptions, Text, WorkOptions, argument, given, option
+from ..options import (
+    Json,
+    ProblemOptions,
+    Text,
+    WorkOptions,
+    argument,
+    given,
+    option,
+    search_option,
+)
 
 Instances = Annotated[
     list[str] | None,
     argument("[INSTANCE...]", "Customer tables or VRPLIB files. Without any, it makes its own."),
 ]
+TimeLimit = Annotated[Text, search_option("S", "Seconds for each back end's search.", default="3")]
 Runs = Annotated[
     Text,
     option("Table 1", "N", "Tabulate the costs of N independent chains on each instance."),
@@ -37,6 +47,7 @@ def bench(
     *,
     problem: ProblemOptions,
     work: WorkOptions,
+    time_limit: TimeLimit = None,
     runs: Runs = None,
     prove: Prove = False,
     output: Output = None,
@@ -44,20 +55,23 @@ def bench(
 ) -> int:
     """Compare the back ends here or, with --runs, make the paper's Table 1.
 
-    Without --runs, it gives each back end the same work, and compares speed and plans. Without a
-    GPU, it compares one CPU thread with all of them.
+    Without --runs, each back end gets the same time with its own defaults, and their costs and
+    speeds are compared. Without a GPU, it compares one CPU thread with all of them.
     """
+    if time_limit is not None and (runs is not None or work.iterations is not None):
+        raise InputError("bench takes --time-limit only without --iterations and --runs")
     if runs is not None:
         return _tabulate_runs(instances or [], problem, work, runs, prove, output, json)
     if prove or output is not None:
         raise InputError(f"{'--prove' if prove else '--output'} has no effect without --runs")
-    return _compare_backends(instances or [], problem, work, json)
+    return _compare_backends(instances or [], problem, work, time_limit, json)
 
 
 def _compare_backends(
-    instances: list[str], problem: ProblemOptions, work: WorkOptions, json: bool
+    instances: list[str], problem: ProblemOptions, work: WorkOptions, time_limit: Text, json: bool
 ) -> int:
     from gpu_sa.diagnostics.bench import bench
+    from gpu_sa.model.numbers import positive
     from gpu_sa.solver.options import Options
 
     from ..views.machine import show_benchmark
@@ -66,7 +80,8 @@ def _compare_backends(
     if not instances and (stray := next(iter(given(problem)), None)):
         raise InputError(f"--{stray.replace('_', '-')} has no effect without an INSTANCE")
     problems = [gpu_sa.read(path, **given(problem)) for path in instances]
-    benchmark = bench(problems, Options(**given(work)))
+    limit = None if time_limit is None else float(positive(time_limit, "time-limit"))
+    benchmark = bench(problems, Options(**given(work), time_limit=limit))
     terminal.result(render(benchmark, show_benchmark, json))
 
     impossible = [each for each in benchmark.instances if each.reason]

@@ -15,7 +15,8 @@ def show_diagnosis(page: Page, diagnosis: Diagnosis) -> None:
         ((each.name, each.status, each.details) for each in findings),
         words=["Back end", "Status", "Details"],
     )
-    page.say(f"--backend auto takes {diagnosis.auto}.", "bold")
+    exception = ", unless a search is too short for it to pay" * (diagnosis.auto == "cuda")
+    page.say(f"--backend auto takes {diagnosis.auto}{exception}.", "bold")
 
 
 def show_benchmark(page: Page, benchmark: Benchmark) -> None:
@@ -29,24 +30,47 @@ def show_benchmark(page: Page, benchmark: Benchmark) -> None:
 
 
 def _show_comparison(page: Page, comparison: Comparison) -> None:
-    page.say(
-        f"{comparison.name}: {counted(comparison.customers, 'customer')}, "
-        f"{counted(comparison.chains, 'chain')} of {counted(comparison.iterations, 'move')}",
-        "bold",
-    )
-    agreement = {True: "identical", False: "DIFFERENT", None: "-"}[comparison.agree]
+    page.say(f"{comparison.name}: {counted(comparison.customers, 'customer')}", "bold")
     page.table(
-        ("Back end", "Seconds", "Moves/s", "Speed-up", "Cost", "Plans"),
-        ((*_trial_row(trial), agreement) for trial in comparison.trials),
+        ("Back end", "Chains", "Seconds", "Cost", "To match, s", "Moves/s", "Speed-up"),
+        map(_trial_row, comparison.trials),
         words=["Back end"],
     )
+    if any(trial.seconds_to_match for trial in comparison.trials):
+        page.say(
+            "To match: the shortest limit tried that still reached the dearest of these costs."
+        )
+    for trial in comparison.trials:
+        if trial.backend == "cuda":
+            page.say(_speed_of_a_gpu(trial))
+    if comparison.agree is not None:
+        page.say(
+            f"With the same {counted(comparison.chains, 'chain')} of "
+            f"{counted(comparison.iterations, 'move')}, the plans are "
+            + ("identical." if comparison.agree else "DIFFERENT.")
+        )
 
 
 def _trial_row(trial: Trial) -> tuple[str, ...]:
     return (
         f"{trial.backend}: {trial.description}",
+        f"{trial.chains:,}",
         f"{trial.seconds:.2f}",
+        "no plan" if trial.cost is None else amount(trial.cost),
+        "-" if trial.seconds_to_match is None else f"{trial.seconds_to_match:.2f}",
         f"{trial.moves_per_second:,.0f}",
         f"{trial.speed_up:.3g}x",
-        "no plan" if trial.cost is None else amount(trial.cost),
     )
+
+
+def _speed_of_a_gpu(trial: Trial) -> str:
+    text = (
+        f"The GPU was busy {trial.busy:.0%} of the time. A move took {_micro(trial.move_seconds)}"
+    )
+    if trial.estimated_move_seconds is None:
+        return f"{text}; the model has no estimate for these rules."
+    return f"{text}, where the model estimates {_micro(trial.estimated_move_seconds)}."
+
+
+def _micro(seconds: float) -> str:
+    return f"{1e6 * seconds:,.1f} microseconds"

@@ -9,6 +9,7 @@ from time import perf_counter  # On Windows, `monotonic` may tick only every 16 
 import numpy as np
 
 from gpu_sa.cuda.device import MOST_SHARED_BYTES, Device, DeviceArray, Kernel, OutOfMemoryError
+from gpu_sa.cuda.estimate import USUAL_COSTS, move_seconds
 from gpu_sa.cuda.layout import Layout, layout_of
 from gpu_sa.cuda.source import WARPS_PER_BLOCK
 from gpu_sa.engine.batch import Batch, Outcome
@@ -85,6 +86,14 @@ class CudaBackend:
                 if size == 1:
                     raise
                 self._most_chains = size = size // 2
+
+    def estimated_move_seconds(self, chains: int) -> float | None:
+        """For a chain of the prepared instance, among so many. None if the model has no figure."""
+        cost = USUAL_COSTS.get(self._instance.variant) if self._instance else None
+        warps = min(chains, self.parallel_chains) / self._device.multiprocessors
+        return (
+            move_seconds(cost, warps, self._device.hertz) if cost and self._device.hertz else None
+        )
 
     def close(self) -> None:
         self._forget()

@@ -2,6 +2,7 @@
 
 import atexit
 import hashlib
+import logging
 import os
 import shutil
 import sys
@@ -19,6 +20,8 @@ from numpy.typing import NDArray
 from gpu_sa.cuda.source import LANES, OPTIONS, WARPS_PER_BLOCK, kernel_source
 from gpu_sa.engine.compilation import compiling
 from gpu_sa.model.errors import BackendError
+
+_log = logging.getLogger(__name__)
 
 DeviceArray: TypeAlias = Any
 Kernel: TypeAlias = Any
@@ -64,6 +67,7 @@ class Device:
                     f"{name} is sm_{architecture}, and the kernels need sm_{_OLDEST_ARCHITECTURE}"
                 )
             self.multiprocessors = multiprocessors = int(device.attributes["MultiProcessorCount"])
+            self.hertz = 1e3 * device.attributes.get("ClockRate", 0)
         self._architecture = architecture
         self._kernels: dict[tuple[frozenset[str], int], Kernels] = {}
         self.description = f"{name}, sm_{architecture}, {multiprocessors} multiprocessors"
@@ -157,11 +161,12 @@ def _carrier(dtype: np.dtype[Any] | type) -> np.dtype[Any]:
 
 
 def _cupy() -> Any:
+    caught: list[warnings.WarningMessage] = []
     try:
         if "cupy" not in sys.modules and find_spec("cupy"):
             _cache_folder()  # CuPy may look at it as it loads.
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # What matters of them shows as an error later.
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
             import cupy
     except Exception as error:  # A broken install can raise anything.
         if isinstance(error, ModuleNotFoundError) and error.name == "cupy":
@@ -169,6 +174,11 @@ def _cupy() -> Any:
                 "CuPy is not installed: install gpu-sa with the extra cuda12 or cuda13"
             ) from None
         raise BackendError(f"CuPy is installed but does not load ({_first_line(error)})") from None
+    finally:
+        # What matters of CuPy's other warnings shows as an error later.
+        for text in (str(each.message) for each in caught):
+            if "multiple CuPy packages" in text:
+                _log.warning("%s", " ".join(text.strip("-\n").split()))
     return cupy
 
 

@@ -19,11 +19,9 @@ from gpu_sa.solver.search import stop_if_cut_short
 from gpu_sa.solver.solve import solve
 from gpu_sa.version import VERSION
 
-_LIBRARIES = ("numpy", "numba", "cupy-cuda12x", "cupy-cuda13x", "distributed")
-_GPU_NEEDS = (
-    "It takes an NVIDIA GPU of compute capability 7.5 or later, its driver, and the extra that "
-    "matches the CUDA version which nvidia-smi shows."
-)
+_CUPY_PACKAGES = ("cupy", "cupy-cuda11x", "cupy-cuda12x", "cupy-cuda13x")
+_LIBRARIES = ("numpy", "numba", *_CUPY_PACKAGES, "distributed")
+_GPU_NEEDS = "It takes an NVIDIA GPU of compute capability 7.5 or later, and its driver."
 
 
 @dataclass(frozen=True)
@@ -74,14 +72,25 @@ def _cuda() -> Finding:
     try:
         device_count()
     except BackendError as error:
-        return Finding("cuda", "missing", f"{error}. {_GPU_NEEDS}")
+        return Finding("cuda", "missing", f"{error}. {_GPU_NEEDS} {_cupy_advice()}")
     try:
         with closing(open_cuda()) as gpu:
             for variant in (frozenset(), *FULLEST_VARIANTS):  # A search also tests its very own.
                 gpu.prepare(sample_of(variant).instance)
             return Finding("cuda", "works", f"{gpu.description}. It gives the CPU's plans.")
     except BackendError as error:
-        return Finding("cuda", "failed", f"It cannot be used: {error}.")
+        return Finding("cuda", "failed", f"It cannot be used: {error}. {_cupy_advice()}")
+
+
+def _cupy_advice() -> str:
+    """Each extra brings a CuPy of its own, and two of them break each other."""
+    installed = [name for name in _versions() if name in _CUPY_PACKAGES]
+    if len(installed) > 1:
+        return f"Several CuPys clash: uninstall {' and '.join(installed)}, and install one again."
+    if installed or find_spec("cupy"):
+        name = installed[0] if installed else "CuPy"
+        return f"{name} is installed: add no other CuPy, nor an extra that would bring one."
+    return "Choose the extra by the CUDA version that nvidia-smi shows."
 
 
 def _cluster() -> Finding:

@@ -33,6 +33,7 @@ class VerifiedGpu:
 
     def __init__(self, gpu: CudaBackend, fallback: Backend | None = None) -> None:
         self.description, self._gpu, self._fallback = gpu.description, gpu, fallback
+        self.estimated_move_seconds = gpu.estimated_move_seconds
         self._chosen: Backend = gpu
         self._passed: set[frozenset[str]] = set()
 

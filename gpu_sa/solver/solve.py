@@ -46,7 +46,8 @@ def solve(
 
     Args:
         problem: What to solve.
-        backend: "auto" takes a working GPU, else the CPU. "cuda" never falls back.
+        backend: "auto" takes a working GPU, unless the search is too short for it to pay.
+            "cuda" never falls back.
         chains: Annealing chains; by default, as many as fill the device.
         iterations: Moves for each chain; by default, until the search has settled.
         time_limit: Seconds for the whole call, but for the one-time compilation.
@@ -84,7 +85,7 @@ def solve(
         if progress:
             progress(course.progress, course.convergence[-1][1] if course.convergence else None)
 
-    with closing(open_backend(options)) as opened:
+    with closing(open_backend(options, len(problem.ids))) as opened:
 
         def run(until: float) -> Result:
             return search(opened, problem, options, until, start, watch, keeper)

@@ -24,7 +24,7 @@ FLAGS = {
     "sweep": f"instance {PROBLEM} {SEARCH} {OUTPUT} --over --values",
     "sensitivity": f"instance {PROBLEM} {SEARCH} {OUTPUT} --confirm",
     "backtest": f"instance {PROBLEM} {SEARCH} {OUTPUT} --plans --ahead",
-    "bench": f"instances {PROBLEM} {WORK} {OUTPUT} --runs --prove",
+    "bench": f"instances {PROBLEM} {WORK} {OUTPUT} --runs --prove --time-limit",
     "doctor": "--json",
     "cache": "--json --clear",
 }

@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 from gpu_sa.diagnostics import bench, doctor
+from tests.emulator import emulated_gpu
 
 QUICK = "--backend cpu --iterations 300 --chains 2"
 DOUBTFUL = "cases/belief-just-short.vrp --demands cases/belief-just-short.demands.csv"
@@ -114,14 +115,35 @@ def test_bench(cli):
     line = "bench cases/clean.vrp --iterations 50 --threads 2"
     ending, document = cli(line), cli(f"{line} --json").json
     assert ending.status == 0
-    for words in ("cpu: 1 thread", "cpu: 2 threads", "240 identical", "CuPy is not installed"):
+    for words in (
+        "cpu: 1 thread",
+        "cpu: 2 threads",
+        "2 chains of 50 moves, the plans are identical",
+        "CuPy is not installed",
+    ):
         assert words in ending.prose
     (instance,) = document.pop("instances")
     assert " ".join(document) == "format_version no_gpu compile_seconds interrupted error"
     assert " ".join(instance) == "name customers chains iterations trials agree reason"
-    keys = "backend description seconds moves_per_second speed_up cost"
+    keys = "backend description seconds moves_per_second speed_up cost chains seconds_to_match "
+    keys += "busy move_seconds estimated_move_seconds"
     assert " ".join(instance["trials"][0]) == keys
     assert cli("bench cases/too-heavy.vrp").status == 3
+
+
+def test_bench_sets_a_gpu_s_move_beside_the_model_s(cli):
+    with emulated_gpu():
+        ending = cli("bench cases/clean.vrp --iterations 5 --chains 2")
+    assert "microseconds, where the model estimates 16.7 microseconds" in ending.prose
+
+
+def test_bench_races_for_the_time_given(cli):
+    trials = cli("bench cases/clean.vrp --time-limit 0.1 --threads 2 --json").json["instances"][0][
+        "trials"
+    ]
+    assert [(each["chains"], each["cost"]) for each in trials] == [(1, 240), (2, 240)]
+    assert all(each["seconds_to_match"] <= 0.1 for each in trials)
+    assert cli("bench --time-limit 1 --iterations 5").status == 2
 
 
 def test_bench_fails_if_the_plans_differ(cli, monkeypatch):

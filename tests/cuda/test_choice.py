@@ -10,6 +10,8 @@ from unittest.mock import patch
 import pytest
 
 from gpu_sa import BackendError, solve
+from gpu_sa.solver import backends
+from gpu_sa.solver.options import Options
 from tests.emulator import emulated_gpu
 from tests.engine.scenarios import town
 
@@ -23,6 +25,11 @@ def without_cupy():
     finally:
         del sys.modules["cupy"]
         sys.modules.update({"cupy": before} if before else {})
+
+
+@pytest.fixture
+def _gpu_pays(monkeypatch):
+    monkeypatch.setattr(backends, "_is_over_before_a_gpu_pays", lambda *_: False)
 
 
 def miscounting(source):
@@ -51,6 +58,7 @@ OBSTACLES = {
 }
 
 
+@pytest.mark.usefixtures("_gpu_pays")
 @pytest.mark.parametrize("reason", OBSTACLES)
 def test_without_a_working_gpu(reason, caplog):
     caplog.set_level(logging.INFO, "gpu_sa")
@@ -67,6 +75,43 @@ def test_a_gpu_that_is_too_old_is_named():
         solve(town(5), backend="cuda")
 
 
+@pytest.mark.parametrize(
+    ("customers", "options", "expected"),
+    [
+        (50, {}, "cpu"),
+        (5000, {}, "cuda"),
+        (5000, {"time_limit": 1}, "cpu"),
+        (50, {"time_limit": 30}, "cuda"),
+        (5000, {"iterations": 1000}, "cpu"),
+        (5000, {"iterations": 1000, "time_limit": 30}, "cpu"),
+        (50, {"iterations": 10**7}, "cuda"),
+        (50, {"iterations": 10**7, "chains": 8}, "cpu"),
+        (50, {"iterations": 10**5, "chains": 2000}, "cuda"),
+        (50, {"iterations": 10, "backend": "cuda"}, "cuda"),
+    ],
+)
+def test_auto_spares_the_gpu_a_search_that_is_soon_over(customers, options, expected, caplog):
+    caplog.set_level(logging.INFO, "gpu_sa")
+    with emulated_gpu():
+        assert backends.open_backend(Options(threads=8, **options), customers).name == expected
+    assert ("over before a GPU would pay" in caplog.text) == (expected == "cpu")
+
+
+def test_cupy_s_warning_of_a_second_cupy_is_passed_on(tmp_path, monkeypatch, caplog):
+    (tmp_path / "cupy.py").write_text(
+        "import warnings\n"
+        "warnings.warn('CUDA path could not be detected')\n"
+        "warnings.warn('--\\n  CuPy may not function: multiple CuPy packages\\n  are installed')\n"
+        "raise ImportError('a clash')"
+    )
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.delitem(sys.modules, "cupy", raising=False)
+    with pytest.raises(BackendError, match="a clash"):
+        solve(town(5), backend="cuda")
+    assert caplog.messages == ["CuPy may not function: multiple CuPy packages are installed"]
+
+
+@pytest.mark.usefixtures("_gpu_pays")
 def test_a_working_gpu_is_taken(caplog):
     caplog.set_level(logging.INFO, "gpu_sa")
     with emulated_gpu():
@@ -87,7 +132,7 @@ def test_the_command_with_the_real_cupy_and_no_device(pytestconfig, monkeypatch)
     command = [sys.executable, "-m", "gpu_sa", "solve", instance, "--iterations", "10"]
     auto = subprocess.run(command, capture_output=True, text=True)
     assert auto.returncode == 0
-    assert "Running on the CPU, because CuPy finds no" in auto.stderr
+    assert "Running on the CPU, because this search will be over" in auto.stderr
     cuda = subprocess.run([*command, "--backend", "cuda"], capture_output=True, text=True)
     assert (cuda.returncode, cuda.stdout) == (1, "")
     (line,) = cuda.stderr.splitlines()

@@ -6,6 +6,7 @@ from gpu_sa import BackendError, Problem, solve
 from gpu_sa.cpu.backend import CpuBackend
 from gpu_sa.diagnostics import bench as module
 from gpu_sa.diagnostics.bench import bench
+from gpu_sa.engine.compilation import now
 from gpu_sa.solver.options import Options
 from gpu_sa.solver.samples import made_up_problem
 
@@ -21,6 +22,9 @@ class Device(CpuBackend):
     def __init__(self, tamper):
         super().__init__(threads=6)
         self.tamper = tamper
+
+    def estimated_move_seconds(self, chains):
+        return chains * 1e-6
 
     def advance(self, instance, batch):
         return super().advance(instance, self.tamper(batch))
@@ -48,6 +52,7 @@ def test_without_a_gpu_one_thread_meets_all():
     assert one.cost == solve(PROBLEM, backend="cpu", chains=4, iterations=60, seed=3).cost
     assert two.moves_per_second == pytest.approx(4 * 60 / two.seconds)
     assert two.speed_up == pytest.approx(one.seconds / two.seconds)
+    assert (one.seconds_to_match, one.estimated_move_seconds) == (None, None)
 
 
 def test_one_thread_alone_agrees_with_nobody():
@@ -68,18 +73,33 @@ def test_a_device_that_goes_its_own_way_is_found_out(plug_in):
     assert bench([PROBLEM], WORK).instances[0].agree is False
 
 
-def test_the_slowest_device_sets_the_work(plug_in, monkeypatch):
+def test_each_back_end_races_with_its_own_chains(plug_in, monkeypatch):
+    """Here the CPU reaches a cost of 100 in the full time, and the GPU in a quarter of it."""
     plug_in(lambda batch: batch)
-    search = module.search
+    search, limits = module.search, []
 
-    def clocked(backend, problem, work):
-        result = search(backend, problem, work)
-        seconds = work.iterations / (8 if backend.name == "cuda" else 1000)
-        return replace(result, run=replace(result.run, search_seconds=seconds))
+    def clocked(backend, problem, options, deadline):
+        result = search(backend, problem, replace(options, iterations=10))
+        if options.time_limit is None:
+            return result
+        limits.append(deadline - now())
+        return replace(result, cost=(200 if backend.name == "cuda" else 800) / options.time_limit)
 
     monkeypatch.setattr(module, "search", clocked)
-    (comparison,) = bench([PROBLEM], replace(WORK, iterations=None)).instances
-    assert comparison.trials[1].seconds == module._TRIAL_SECONDS
+    (comparison,) = bench([PROBLEM], Options(threads=2, time_limit=8)).instances
+    cpu, gpu = comparison.trials
+    assert (cpu.chains, cpu.cost, cpu.seconds_to_match) == (2, 100, 8)
+    assert (gpu.chains, gpu.cost, gpu.seconds_to_match) == (6, 25, 2)
+    assert limits == pytest.approx([8, 8, 4, 4, 2, 1], abs=0.9)
+    assert (comparison.chains, comparison.agree) == (module._CHECK_CHAINS, True)
+    assert gpu.estimated_move_seconds == pytest.approx(6e-6)
+    assert gpu.move_seconds * 10 == pytest.approx(gpu.busy * gpu.seconds)
+    assert 0 < gpu.busy <= 1
+
+
+def test_a_race_still_checks_the_bits(plug_in):
+    plug_in(lambda batch: replace(batch, seed=1))
+    assert bench([PROBLEM], Options(threads=2, time_limit=0.05)).instances[0].agree is False
 
 
 @pytest.mark.parametrize("error", [KeyboardInterrupt(), BackendError("it fell off")])

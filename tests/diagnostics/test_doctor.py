@@ -5,6 +5,7 @@ import pytest
 
 from gpu_sa.cpu.backend import CpuBackend
 from gpu_sa.cuda.backend import CudaBackend
+from gpu_sa.diagnostics import doctor
 from gpu_sa.diagnostics.doctor import diagnose
 from tests.emulator import emulated_gpu
 
@@ -25,6 +26,22 @@ def test_it_says_how_to_get_what_is_missing(bare):
     assert (statuses(diagnosis), diagnosis.auto) == (["works", "missing", "missing"], "cpu")
     assert "cuda12" in diagnosis.backends[1].details
     assert "extra cluster" in diagnosis.backends[2].details
+
+
+@pytest.mark.parametrize(
+    ("packages", "advice"),
+    [
+        (["cupy-cuda12x"], "cupy-cuda12x is installed: add no other CuPy"),
+        (["cupy-cuda12x", "cupy-cuda13x"], "uninstall cupy-cuda12x and cupy-cuda13x"),
+    ],
+)
+def test_it_never_advises_a_second_cupy(bare, monkeypatch, packages, advice):
+    monkeypatch.setattr(doctor, "_versions", lambda: dict.fromkeys(packages, "14.0"))
+    with emulated_gpu(driver=False):
+        details = diagnose().backends[1].details
+    assert advice in details
+    assert "extra cuda" not in details
+    assert "Choose the extra" not in details
 
 
 @pytest.mark.parametrize(

@@ -99,6 +99,7 @@ def _limits():
     return (
         ("WarpSize", "warpSize", LANES),
         ("MultiProcessorCount", "multiProcessorCount", settings.multiprocessors),
+        ("ClockRate", "clockRate", 1_500_000),
         ("MaxThreadsPerBlock", "maxThreadsPerBlock", 1024),
         ("MaxThreadsPerMultiProcessor", "maxThreadsPerMultiProcessor", own.threads),
         ("MaxBlocksPerMultiprocessor", "maxBlocksPerMultiProcessor", own.blocks),

@@ -75,7 +75,8 @@ def test_a_fault_is_noticed(fault):
         run_self_test(flags)
 
 
-def test_it_is_the_problems_own_variant_that_is_tested(caplog):
+def test_it_is_the_problems_own_variant_that_is_tested(caplog, monkeypatch):
+    monkeypatch.setattr("gpu_sa.solver.backends._is_over_before_a_gpu_pays", lambda *_: False)
     caplog.set_level(logging.INFO, "gpu_sa")
     with planting(*FAULTS["length"][1:]):
         assert solve(town(5), chains=1, iterations=5).run.backend == "cuda"
