@@ -40,6 +40,9 @@ def warm_up() -> None:
 
 
 def best_known(instance: Path) -> float:
+    if instance.parent.name == "XL":  # Only their best costs are published, and not the plans.
+        rows = targets(instance.parent.parent, "xl.csv")
+        return float(next(row for row in rows if row["instance"] == instance.stem)["best_known"])
     stated = re.search(r"Cost\s+([\d.]+)", instance.with_suffix(".sol").read_text())
     assert stated, f"{instance} has no cost in its .sol"
     return float(stated[1])

@@ -1,4 +1,4 @@
-"""Whether more moves give better plans, on the instances of set X that have short routes."""
+"""Whether more moves give better plans, by default on the instances of set X with short routes."""
 
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -8,35 +8,47 @@ from typing import Any
 
 from common import add_against, best_known, flags, gap, heading, parser_for, row, run_command
 
-# An A100 holds 2,592 chains. Their plans are the same on any back end.
+# In about two seconds, by our estimate, 16 cores make the moves of "cores", and an A100 those of
+# "chains". The plans are the same on any back end.
 BUDGETS: dict[str, dict[str, Any]] = {
     "minute": {"time_limit": 60},
+    "cores": {"chains": 16, "iterations": 1_000_000},
     "chains": {"chains": 2592, "iterations": 64_000},
     "more": {"chains": 2592, "iterations": 256_000},
 }
 
 
-def cost_by(python: str, instance: Path, options: dict[str, Any]) -> float:
-    return run_command(instance, python=python, threads=1, **options).plan["cost"]
+def cost_by(python: str, instance: Path, options: dict[str, Any], seeds: int) -> float:
+    runs = (
+        run_command(instance, python=python, threads=1, seed=seed, **options)
+        for seed in range(seeds)
+    )
+    return fmean(run.plan["cost"] for run in runs)
 
 
 def main() -> None:
     parser = parser_for(__doc__)
     parser.add_argument("--only", nargs="+", choices=BUDGETS, default=list(BUDGETS))
     add_against(parser)
-    parser.add_argument("--instances", default="*", help="a pattern for their names")
+    parser.add_argument("--instances", nargs="+", default=["X-short/*"], help="patterns in DATA")
+    parser.add_argument("--seeds", type=int, default=1)
     parser.add_argument("--jobs", type=int, default=2, help="commands at a time, of a thread each")
     arguments = parser.parse_args()
     pythons = {"Gap, %": sys.executable} | (
         {"Other": arguments.against} if arguments.against else {}
     )
-    paths = sorted((arguments.data / "X-short").glob(f"{arguments.instances}.vrp"))
+    paths = [
+        path for each in arguments.instances for path in sorted(arguments.data.glob(f"{each}.vrp"))
+    ]
 
     with ThreadPoolExecutor(arguments.jobs) as pool:
         for budget in arguments.only:
             heading(" ".join(flags(BUDGETS[budget])), *pythons)
             runs = [
-                [pool.submit(cost_by, python, path, BUDGETS[budget]) for python in pythons.values()]
+                [
+                    pool.submit(cost_by, python, path, BUDGETS[budget], arguments.seeds)
+                    for python in pythons.values()
+                ]
                 for path in paths
             ]
             gaps = []

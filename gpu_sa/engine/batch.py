@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpu_sa.engine.instance import Instance
+from gpu_sa.engine.jit import entry
 from gpu_sa.engine.records import COOLING_BITS, FRACTION_BITS, ROUND
 
 Plans = NDArray[np.uint32]  # Tables of successors, one a row: see `records`.
@@ -34,6 +35,7 @@ class Batch:
     seed: int = 0
     temperature: float = 0
     halvings: float = 0  # Of the temperature, over all the moves.
+    novelty: float = 0  # In choosing a team's plan, the credit for each leg that it has changed.
     moves: int = 0
     seconds: float = math.inf
 
@@ -81,7 +83,8 @@ class Batch:
 class Outcome:
     """For each team, the cheapest plan that a chain ended on, and the best that any came across.
 
-    `scores` describes both, and counts the moves of the whole team.
+    The first is chosen with the batch's `novelty`. `scores` describes both, and counts the moves
+    of the whole team.
     """
 
     scores: NDArray[np.void]
@@ -120,6 +123,13 @@ class Outcome:
         rows = self.scores
         starts = np.searchsorted(team, np.arange(len(batch.teams)))
         priced = rows["distance"] + batch.teams["price"][team].astype(float) * rows["shortfall"]
+        if batch.novelty:
+            new_legs, customers = (
+                np.zeros(len(team)),
+                batch.groups["customers"][batch.teams["group"]],
+            )
+            _count_new_legs(batch.plans, customers, team, self.current, new_legs)
+            priced -= batch.novelty * new_legs
         cheapest = _first_least(team, starts, priced)
         best = _first_least(team, starts, rows["best_shortfall"], rows["best_distance"])
         scores = rows.take(cheapest)
@@ -127,6 +137,23 @@ class Outcome:
             scores[name] = rows[name][best]
         scores["moves"] = np.add.reduceat(rows["moves"], starts)
         return Outcome(scores, self.current[cheapest], self.best[best])
+
+
+@entry
+def _count_new_legs(
+    starts: Plans,
+    customers: NDArray[np.int32],
+    team: NDArray[np.int32],
+    plans: Plans,
+    counts: NDArray[np.float64],
+) -> None:
+    """Those between customers that each plan has, and its team's start has in neither direction."""
+    for row in range(len(plans)):
+        start, plan, last, count = starts[team[row]], plans[row], customers[team[row]], 0
+        for stop in range(1, last + 1):
+            following = plan[stop]
+            count += (following <= last) & (start[stop] != following) & (start[following] != stop)
+        counts[row] = count
 
 
 def _first_least(

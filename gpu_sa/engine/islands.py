@@ -16,6 +16,7 @@ from gpu_sa.engine.instance import Encoding
 from gpu_sa.engine.plans import routes_of
 from gpu_sa.engine.records import FAR, MISSING_ROAD, NO_LIMIT, NODE_MASK, SCORE, TEAM
 
+LEAGUE_CHAINS = 320  # A larger league ends little better.
 _PRICE_RISE, _PRICE_FALL = 1.5, 0.8
 
 
@@ -26,6 +27,11 @@ class Layout:
     parts: int = 1  # The groups into which each island's plan is split.
     leagues: int = 1  # Islands compete only within theirs, or a lucky plan would take them all.
     cooperative: bool = False  # Whether poor islands are replaced by good ones.
+
+    @property
+    def is_crowded(self) -> bool:
+        """Whether it has many short chains, as a GPU runs them, and not a few long ones."""
+        return self.cooperative and self.chains >= LEAGUE_CHAINS
 
 
 def highest_price(encoding: Encoding) -> int:

@@ -14,6 +14,7 @@ from gpu_sa.engine.records import NODE_MASK, TEAM
 from gpu_sa.model.distances import Floats
 
 _MOST_PAIRS = 2**20  # Regions times the plan's pieces, which bounds the host's work.
+_MOST_FOR_A_PIECE = 16  # Further regions would mostly repeat these.
 _SPARE_VEHICLES = {False: 3, True: 16}  # With one type of vehicle, or with several.
 _PADDING = NODE_MASK + 1  # It sorts behind every node.
 
@@ -31,10 +32,11 @@ def regions_of_best(islands: Islands, size: int, random: np.random.RandomState) 
     customers, plan = encoding.instance.customers, islands.best[leader]
     _, stops, centres = (each[0] for each in groups.pieces(plan[None], encoding.positions))
     pieces = np.flatnonzero(stops)
-    count = 1 if size >= customers else max(min(chains, _MOST_PAIRS // len(pieces)), 1)
+    most = min(_MOST_PAIRS // len(pieces), _MOST_FOR_A_PIECE * len(pieces))
+    count = 1 if size >= customers else max(min(chains, most), 1)
     spare = random.permutation(customers + 1 + np.flatnonzero(stops[customers + 1 :] == 0))
     spares = min(len(spare), _SPARE_VEHICLES[len(encoding.problem.types) > 1] + size // 50)
-    lent = spare.take(random.randint(2**30, size=(count, 1)) + np.arange(spares), mode="wrap")
+    lent = spare[(random.randint(2**30, size=(count, 1)) + np.arange(spares)) % max(len(spare), 1)]
 
     # A region passes its size by less than a route, and has no more depots than customers.
     nodes = np.full((count, 1 + spares + 2 * (size + stops.max())), _PADDING, np.uint32)

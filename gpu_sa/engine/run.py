@@ -76,6 +76,7 @@ def _run_rounds(
         batch = islands.batch(random)
         stint = schedule.next_round(pace(), backend.shortest_round)
         heat = temperature.while_cooling(islands, stint.total, schedule.warm, stint.stage)
+        batch = replace(batch, novelty=temperature.novelty(islands, heat, stint.stage))
         islands.absorb(advance(batch, temperature=heat, moves=stint.moves, seconds=stint.seconds))
         islands.select(replaced_share(layout), random)
 

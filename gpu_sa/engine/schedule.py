@@ -4,7 +4,7 @@ The constants were chosen on the instances of `docs/benchmarks.md`.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +16,7 @@ from gpu_sa.engine.records import NO_LIMIT
 ROUNDS = 256
 DEFAULT_SECONDS = 60  # Where neither a number of moves nor a time is given, the most that we take.
 _SHORTEST_ROUND_MOVES = 32
+_CROWDED_ROUND_MOVES = 3072  # Some 30 to 60 ms of a GPU, beside which the host's work is small.
 # With both kinds of limit, the clock only takes over the cooling if it is this far ahead. A run
 # that is well within its time then still repeats.
 _CLOCK_LEAD = 0.15
@@ -23,13 +24,14 @@ _FEWEST_TIMED_MOVES = 64
 _FIRST_SECONDS = 0.05  # The first timed round only finds out the speed.
 
 _AMPLE_EFFORT = 5000  # Moves a customer, beyond which reheating gains more than slower cooling.
-_AMPLE_IN_LEAGUES = 32_000  # Moves a chain. Each group has as many chains, whatever the problem.
+_AMPLE_IN_A_CROWD = 32_000  # Moves a chain, at least. More chains make none of them faster.
 _PATIENT_EFFORT = 4000  # Moves a customer without a gain, after which a search has settled.
 _LEAST_PATIENCE = 2**16  # Moves a chain, however many chains share the work.
 _REGION_CUSTOMERS, _REGION_ROUTES, _REGION_GROWTH = 50, 4, 5
 _REHEAT_EFFORT = 4  # Moves, over the square of a region's customers.
 _USUAL_REHEAT = _REHEAT_EFFORT * _REGION_CUSTOMERS**2
 _REHEATS_TO_COME = 6
+_CROWDED_WIDENING = 1.5  # Thousands of tries soon find all that small regions have to give.
 
 
 class Pace(NamedTuple):
@@ -69,6 +71,8 @@ class Schedule:
     warm: bool = False  # Whether the starting plan is a good one already.
     done: float = 0  # The share of the moves, time and cooling that an earlier search has spent.
     most_rounds: int = ROUNDS
+    fewest_moves: int = _SHORTEST_ROUND_MOVES  # Of a round, unless the clock sizes it.
+    widening: float = 1  # Of a reheat's regions, for the same moves.
     ample: float = math.inf
     patience: float = math.inf  # So many moves a chain without a gain end the reheating.
 
@@ -96,7 +100,7 @@ class Schedule:
             seconds = min(max(usual if pace.speed else min(usual, _FIRST_SECONDS), shortest), left)
             return Stint(NO_LIMIT, seconds, min(stage + seconds / span, 1), total)
         total, spent = round(total), self._spent(pace)
-        rounds = min(self.most_rounds, math.ceil(total / _SHORTEST_ROUND_MOVES))
+        rounds = min(self.most_rounds, math.ceil(total / self.fewest_moves))
         before = ((spent + 1) * rounds - 1) // total
         return Stint(
             total * (before + 1) // rounds - spent, left, min(stage + 1 / rounds, 1), total
@@ -117,7 +121,7 @@ class Schedule:
         # A gain makes way for the next, so several hurried reheats beat a single slow one.
         moves = min(moves, max(left / _REHEATS_TO_COME, _USUAL_REHEAT / 2))
         moves = left if left - moves < _USUAL_REHEAT / 4 else moves
-        size = min(size, math.sqrt(2 * moves / _REHEAT_EFFORT))
+        size = min(size, math.sqrt(2 * moves / _REHEAT_EFFORT)) * self.widening
         return Reheat(max(int(moves), 1), seconds, max(round(size), 2))
 
     def _cooling_share(self, pace: Pace) -> float:
@@ -137,13 +141,22 @@ class Schedule:
 
 def ample_moves(customers: int, layout: Layout) -> float:
     """For each chain. Chains that work on the same group add less than those on different ones."""
-    if layout.leagues > 1:  # Further leagues are further tries, and make none of them faster.
-        return _AMPLE_IN_LEAGUES
-    return max(_AMPLE_EFFORT * customers / math.sqrt(layout.chains * layout.parts), _USUAL_REHEAT)
+    least = _AMPLE_IN_A_CROWD if layout.is_crowded else _USUAL_REHEAT
+    return max(_AMPLE_EFFORT * customers / math.sqrt(layout.chains * layout.parts), least)
 
 
-def patience(customers: int, chains: int) -> float:
-    return max(_PATIENT_EFFORT * customers / chains, _LEAST_PATIENCE)
+def with_reheats(cooling: Schedule, customers: int, layout: Layout, settles: bool) -> Schedule:
+    """A search that `settles` was given no limit, so its moves are ours to choose."""
+    ample = ample_moves(customers, layout)
+    if layout.is_crowded:
+        cooling = replace(cooling, widening=_CROWDED_WIDENING)
+    if not settles:
+        return replace(cooling, ample=ample)
+    if layout.is_crowded:  # It cools for longer, in rounds that keep a GPU busy.
+        ample = math.sqrt(ample * max(cooling.iterations or 0, ample))
+        cooling = replace(cooling, fewest_moves=_CROWDED_ROUND_MOVES)
+    patience = max(_PATIENT_EFFORT * customers / layout.chains, _LEAST_PATIENCE)
+    return replace(cooling, ample=ample, patience=patience)
 
 
 def default_iterations(encoding: Encoding, chains: int) -> int:

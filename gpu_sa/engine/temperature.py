@@ -8,8 +8,10 @@ from gpu_sa.engine.islands import Islands
 _ROUND_TRIP_SHARE = 0.025
 _EFFORT_TO_MELT = {False: 150, True: 10_000}  # Moves a customer, from a cold or a warm start.
 _LEAST_HEAT, _FULL_HEAT_CUSTOMERS = 0.5, 3000  # Of the melting point; and from where it is all.
+_MOST_HEAT = {False: 1, True: 0.6}  # With a few chains, or a crowd.
 _FREEZING = 0.45  # Of the spacing, for each stop on a route.
-_RIVALRY, _RIVALRY_CUSTOMERS = 0.4, 250
+_RIVALRY, _RIVALRY_CUSTOMERS = {False: 0.4, True: 0.2}, 250
+_NOVELTY, _NOVELTY_UNTIL = 0.5, 0.93  # Of the temperature, for each new leg; and of the cooling.
 _QUENCH_FROM, _QUENCH = 0.9, 0.3
 _REHEAT_FROM, _REHEAT_TO = 0.7, 0.6  # Of the melting and the freezing point.
 
@@ -21,14 +23,24 @@ def while_cooling(islands: Islands, moves: float, warm: bool, stage: float) -> f
     # Melt no more of the starting plan than there are moves to rebuild.
     effort = moves * layout.parts / customers
     wanted = max(math.sqrt(customers / _FULL_HEAT_CUSTOMERS), _LEAST_HEAT)
-    heat = min(math.sqrt(effort / _EFFORT_TO_MELT[warm]), wanted, 1)
+    heat = min(math.sqrt(effort / _EFFORT_TO_MELT[warm]), wanted, _MOST_HEAT[layout.is_crowded])
     hottest = max(heat * _melting_point(encoding), frozen)
     quench = _QUENCH ** (max(stage - _QUENCH_FROM, 0) / (1 - _QUENCH_FROM))
     cooled = hottest * (frozen / hottest) ** stage * quench
     # Picking the best of several chains cools a search by itself, and sets a large plan too early.
     rivals = layout.chains / layout.leagues / layout.parts if layout.cooperative else 1
-    rivalry = _RIVALRY * min(customers / _RIVALRY_CUSTOMERS, 1)
+    rivalry = _RIVALRY[layout.is_crowded] * min(customers / _RIVALRY_CUSTOMERS, 1)
     return float((1 + rivalry * math.log2(rivals)) * cooled)
+
+
+def novelty(islands: Islands, temperature: float, stage: float) -> float:
+    """What each new leg counts for when a team's chains are compared.
+
+    The cheapest of many is often the one that moved least. With this credit the plan changes
+    faster at the same cost, which is what short chains lack.
+    """
+    is_due = islands.layout.is_crowded and stage < _NOVELTY_UNTIL
+    return _NOVELTY * temperature if is_due else 0
 
 
 def of_a_reheat(islands: Islands) -> tuple[float, float]:

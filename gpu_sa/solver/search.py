@@ -55,7 +55,7 @@ def search(
     islands = _islands(encoding, start.plan.routes, options)
     cooling = schedule.Schedule(options.iterations, until, options.seed, start.warm, start.done)
     if options.cooperate or options.chains == 1:
-        cooling = _with_reheats(cooling, islands, settles)
+        cooling = schedule.with_reheats(cooling, len(problem.ids), islands.layout, settles)
     course = run(backend, islands, cooling, watch and (lambda course: watch(course, islands)))
     try:
         best = best_of(islands, start.plan, options.top, now() if course.interrupted else deadline)
@@ -127,15 +127,6 @@ def _may_reheat(customers: int, chains: int, iterations: int | None) -> bool:
     """After cooling apart."""
     apart = Layout(chains, islands=chains)
     return iterations is None or iterations > schedule.ample_moves(customers, apart)
-
-
-def _with_reheats(cooling: schedule.Schedule, islands: Islands, settles: bool) -> schedule.Schedule:
-    customers, layout = islands.encoding.instance.customers, islands.layout
-    return replace(
-        cooling,
-        ample=schedule.ample_moves(customers, layout),
-        patience=schedule.patience(customers, layout.chains) if settles else math.inf,
-    )
 
 
 def _islands(encoding: Encoding, routes: NodeRoutes, options: Options) -> Islands:

@@ -64,3 +64,20 @@ def test_with_no_budget_a_settled_search_stops():
     found = solve(problem, backend="cpu", chains=2, progress=lambda share, _: shares.append(share))
     assert found.run.iterations < found.settings["iterations"] / 2
     assert shares[-1] == 1
+
+
+def test_a_crowd_without_a_limit_cools_in_rounds_that_keep_a_gpu_busy():
+    def rounds(**options):
+        batches = batches_of(town(150), most_moves=1, chains=640, **options)
+        return [batch.moves for batch in batches if not batch.halvings]
+
+    assert min(rounds()) > 2500
+    assert len(rounds()) > 30
+    assert len(rounds(iterations=64_000)) == 256
+
+
+@pytest.mark.parametrize(("chains", "is_crowded"), [(16, False), (640, True)])
+def test_only_a_crowd_credits_novelty_and_not_in_its_last_rounds(chains, is_crowded):
+    batches = batches_of(town(150), most_moves=1, chains=chains, iterations=3200)
+    assert all((batch.novelty > 0) == is_crowded for batch in batches[:80])
+    assert not any(batch.novelty for batch in batches[-5:])
