@@ -47,4 +47,5 @@ def test_a_cuda_extra_brings_the_compiler_and_no_maths_library(major):
     cupy, toolkit = map(Requirement, listed)
     assert (cupy.name, cupy.extras) == (f"cupy-cuda{major}x", set())
     assert toolkit.extras == {"cudart", "nvrtc"}
-    assert [each for each in range(11, 15) if f"{each}.1" in toolkit.specifier] == [major]
+    assert [each for each in range(11, 15) if f"{each}.8" in toolkit.specifier] == [major]
+    assert "12.6" not in toolkit.specifier  # Its NVRTC knows no Blackwell card.

@@ -89,7 +89,7 @@ def test_what_a_poor_baseline_lacks_is_no_saving():
 @pytest.mark.parametrize(("confirm", "one_way"), [(2, False), (12, True)])
 def test_a_large_problem_is_screened_and_threads_change_nothing(confirm, one_way):
     problem = random_problem(4, customers=140, kind="paper", one_way=one_way).replace(beta=0)
-    options = QUICK | {"iterations": 64}
+    options = QUICK | {"iterations": 128}
     problem = problem.replace(vehicles=len(gpu_sa.solve(problem, **options).routes) + 1)
     found = sensitivity(problem, confirm, threads=1, **options)
     assert (len(found.customers), len(found.confirm.ids)) == (128, confirm)

@@ -9,16 +9,17 @@ import gpu_sa
 from gpu_sa.diagnostics import runs
 
 TOWN = "examples/town.vrp --alpha 0.8 --gamma 0.1 --round none"
+ROOMY = f"{TOWN} --capacity 120"  # Its starting plan is poor, so that short runs end apart.
 WORK = "--runs 7 --iterations 40 --seed 3 --threads 2"
 
 
 def independent(**doubt):
-    problem = gpu_sa.read("examples/town.vrp", round="none", **doubt)
+    problem = gpu_sa.read("examples/town.vrp", round="none", capacity=120, **doubt)
     return gpu_sa.solve(problem, chains=7, iterations=40, seed=3, cooperate=False, top=7)
 
 
 def test_a_row_sums_up_independent_chains_in_every_output(cli, folder):
-    (row,) = cli(f"bench {TOWN} {WORK} --json -o table.csv").json["instances"]
+    (row,) = cli(f"bench {ROOMY} {WORK} --json -o table.csv").json["instances"]
     costs = [chain.cost for chain in independent(alpha=0.8, gamma=0.1).best_chains]
     trusting = independent().cost
     assert len(set(costs)) > 2
@@ -36,13 +37,13 @@ def test_a_row_sums_up_independent_chains_in_every_output(cli, folder):
     assert (row["runs"], row["solved"], row["iterations"], row["optimum"]) == (7, 7, 40, None)
     if row["settings"]["backend"] == "cpu":
         assert row["seconds_per_run"] == pytest.approx(row["seconds"] * 2 / 7)
-    prose = cli(f"bench {TOWN} {WORK}").prose
+    prose = cli(f"bench {ROOMY} {WORK}").prose
     assert "7 independent runs of 40 moves" in prose
     assert " ".join(f"{value:,.2f}" for value in expected.values()) + "%" in prose
 
 
 def test_only_independent_chains_get_a_mean_and_a_deviation(cli):
-    command = f"solve {TOWN} --chains 7 --iterations 40 --seed 3"
+    command = f"solve {ROOMY} --chains 7 --iterations 40 --seed 3"
     costs = [chain.cost for chain in independent(alpha=0.8, gamma=0.1).best_chains]
     words = f"mean is {fmean(costs):.2f}, with a standard deviation of {stdev(costs):.2f}."
     assert words in cli(f"{command} --independent").prose
