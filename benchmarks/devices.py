@@ -31,6 +31,7 @@ from gpu_sa.engine import compilation
 from gpu_sa.engine.batch import Batch, Outcome
 from gpu_sa.engine.instance import Instance
 from gpu_sa.solver.options import Options
+from gpu_sa.solver.samples import made_up_problem
 from gpu_sa.solver.search import search
 
 sys.path.append(str(Path(__file__).parent.parent))
@@ -189,12 +190,14 @@ def main() -> None:
     add("--time-limit", type=float, help="on the modelled clock")
     add("--iterations", type=int)
     add("--seed", type=int, default=0)
-    add("--round-moves", type=float, default=2e4, help="really made; with inf, the gap is shown")
+    add("--round-moves", type=float, default=1e4, help="really made; with inf, the gap is shown")
     arguments = parser.parse_args()
     options = Options(
         iterations=arguments.iterations, time_limit=arguments.time_limit, seed=arguments.seed
     )
 
+    for work in ({"chains": 320, "iterations": 50}, {"chains": 1, "iterations": 500_000}):
+        gpu_sa.solve(made_up_problem(60), backend="cpu", **work)  # Loads the host's compiled code.
     warm_up()
     heading(
         *("Estimates", "Device", "Chains", "A move, µs", "Seconds"),

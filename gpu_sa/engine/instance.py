@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from gpu_sa.engine import geometry, legs
-from gpu_sa.engine.basis import Basis
+from gpu_sa.engine.basis import Basis, dearest_price
 from gpu_sa.engine.kinds import Kinds
 from gpu_sa.engine.part import Extent, Part
 from gpu_sa.engine.records import FAR, HIGHEST_COST
@@ -143,8 +143,7 @@ def _legs(
     if tabulate is None:
         tabulate = len(problem.ids) <= legs.MAX_TABULATED_CUSTOMERS
     if tabulate or ways.matrix is not None or (timing and not timing.follows_distances):
-        prices = (*(each.fixed_cost for each in problem.types), *filter(None, problem.prizes or ()))
-        dearest = max(*prices, problem.overflow_cost)
+        dearest = max(dearest_price(problem), problem.overflow_cost)
         least_span = float(dearest * fleet.cost_unit(problem)) * FAR / HIGHEST_COST
         return legs.tabulated(problem.distances, ways, rows, length.reach(problem), least_span)
     safe = length.in_force(problem) or timing is not None

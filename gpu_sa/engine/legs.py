@@ -18,6 +18,7 @@ FLAGS = ("TABULATED", "ONE_WAY")
 MAX_TABULATED_CUSTOMERS = 1200
 OPEN = -1  # In place of the node at which a route ends.
 _LONGEST_LEG = 2**28
+_MOST_COARSENING = 256  # For the sake of high prices. Higher ones are shrunk instead.
 _FAR_FACTOR = 1000
 _EXTENT_BITS = 24  # Keeps a squared distance exact in a double.
 _CREDIT_ONE_IN = 8
@@ -76,10 +77,13 @@ def table_of(distances: Distances, rows: Rows) -> Floats:
 def tabulated(
     distances: Distances, ways: Distances, rows: Rows, reach: Reach | None, least_span: float
 ) -> Legs:
-    """`ways` stand in where `distances` has no road. The scale suits a leg of `least_span` too."""
+    """`ways` stand in where `distances` has no road. The scale leaves room for `least_span`."""
     table = table_of(ways, rows)
     longest = _longest_road(table, reach)
-    far, span = table > longest, max(longest, least_span)
+    far, span = (
+        table > longest,
+        max(longest, min(least_span, _MOST_COARSENING * longest or least_span)),
+    )
     if far.any() or distances.lacks_roads:
         # A far leg, or a toll, must be much dearer than any other, and out of a route's reach.
         span = max(span, 16 * longest, 2 * _longest_drive(reach, len(table), longest))

@@ -4,7 +4,7 @@ import logging
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import chain
-from math import fsum
+from math import fsum, inf
 from time import monotonic
 
 import numpy as np
@@ -14,6 +14,7 @@ from gpu_sa.model.errors import InputError
 from gpu_sa.model.plan import NodeRoutes, Plan, Route
 from gpu_sa.model.problem import Problem
 from gpu_sa.model.rules import all_rules, rules_of
+from gpu_sa.model.rules.prizes import Prizes
 from gpu_sa.model.rules.rule import Figures, Trip, customers_named, driving_cost, required
 from gpu_sa.model.vehicles import type_of, vehicle_of
 
@@ -95,6 +96,17 @@ def plan_distance(problem: Problem, routes: NodeRoutes) -> float:
 def plan_cost(problem: Problem, routes: NodeRoutes) -> float:
     """What `check_plan` gives as the cost, whether or not the plan is allowed."""
     return _cost(problem, _trips(problem, routes, None))
+
+
+def route_profit(problem: Problem, nodes: Sequence[int]) -> float:
+    """What a plan loses by dropping the route. Infinite if a customer on it must be served."""
+    prizes = [problem.prizes[node - 1] for node in nodes] if problem.prizes else [None]
+    if None in prizes:
+        return inf
+    trips = _trips(problem, [nodes], None)
+    others = (rule for rule in rules_of(problem) if not isinstance(rule, Prizes))
+    costs = [driving_cost(problem, trips), *chain.from_iterable(r.prices(trips) for r in others)]
+    return float(sum(filter(None, prizes))) - fsum(costs)
 
 
 def plan_legs(problem: Problem, routes: NodeRoutes) -> Floats:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from gpu_sa.engine.compilation import now
 from gpu_sa.engine.islands import Islands
-from gpu_sa.model.check import check_plan, plan_cost
+from gpu_sa.model.check import check_plan, plan_cost, route_profit
 from gpu_sa.model.plan import Chain, NodeRoutes, Plan
 from gpu_sa.model.problem import Problem
 from gpu_sa.model.rules import rules_of
@@ -29,6 +29,10 @@ def best_of(islands: Islands, start: Repaired, top: int, deadline: float) -> Bes
     """The cheapest plan that passes the exact check, which may be the starting plan."""
     problem = islands.encoding.problem
     found = _leading_plans(islands, max(top, _CLOSE_CONTENDERS), deadline)
+    if not found and not start.allowed:  # The exact check may allow what the chains did not.
+        nearest = int(islands.scores["best_shortfall"].argmin())
+        start = repair(islands.encoding, islands.best_routes(nearest), deadline)
+    start = start._replace(routes=_that_pay(problem, start.routes))
     winner, chains = _contest(islands, start, found, deadline)
     plan = checked_plan(problem, winner, deadline)
     if plan is None or plan.cost is None:
@@ -79,12 +83,17 @@ def _leading_plans(islands: Islands, leaders: int, deadline: float) -> dict[int,
     problem = islands.encoding.problem
     found: dict[int, NodeRoutes] = {}
     for island in islands.ranking()[:leaders].tolist():
-        began, found[island] = now(), islands.best_routes(island)
+        began, found[island] = now(), _that_pay(problem, islands.best_routes(island))
         if problem.recourse:
             plan_cost(problem, found[island])  # Its routes' prices stay in a cache.
             if now() + (now() - began) > deadline:
                 break
     return found
+
+
+def _that_pay(problem: Problem, routes: list[list[int]]) -> list[list[int]]:
+    """A move takes out a few customers, so it cannot see that a whole route runs at a loss."""
+    return [route for route in routes if route_profit(problem, route) >= 0]
 
 
 def _costs(islands: Islands, leaders: list[Chain]) -> tuple[float, ...]:

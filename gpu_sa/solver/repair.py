@@ -13,7 +13,7 @@ from gpu_sa.engine.compilation import now
 from gpu_sa.engine.instance import Encoding
 from gpu_sa.engine.islands import Islands, Layout
 from gpu_sa.engine.plans import successors, vehicles_for
-from gpu_sa.model.check import plan_allowed, route_allowed
+from gpu_sa.model.check import plan_allowed, route_allowed, route_profit
 from gpu_sa.model.distances import Floats
 from gpu_sa.model.plan import NodeRoutes
 from gpu_sa.model.problem import Problem
@@ -23,6 +23,7 @@ from gpu_sa.solver.deadlines import GRACE_SECONDS, check_deadline, seconds_left
 
 _ATTEMPTS = 20
 _MOVES_PER_ATTEMPT = 200
+_ROUTES_TRIED = 64  # By the exact check, for a customer that the chains find no place for.
 
 
 class Repaired(NamedTuple):
@@ -41,8 +42,10 @@ def repair(encoding: Encoding, routes: NodeRoutes, deadline: float) -> Repaired:
     kept = [route for route in (_trimmed(problem, r, deadline) for r in kept) if route]
     if len(_within_fleet(problem, kept)) < len(kept):
         kept.sort(key=lambda route: -sum(problem.stated[node - 1] for node in route))
+        kept.sort(key=lambda route: -route_profit(problem, route))
         kept = _within_fleet(problem, kept)
     kept = _with_singles(problem, _with_waiting_served(encoding, kept, deadline))
+    kept = _with_ties(problem, kept, deadline)
     return Repaired(kept, plan_allowed(problem, kept, check_deadline(deadline)))
 
 
@@ -72,13 +75,8 @@ def _trimmed(problem: Problem, route: list[int], deadline: float) -> list[int]:
     limit = check_deadline(deadline)
     if route_allowed(problem, route, limit):
         return route
-    ring = np.array([*path_of(problem, route), route[-1]][: len(route) + 2])
-
-    def legs(origins: NDArray[np.intp], targets: NDArray[np.intp]) -> Floats:
-        return problem.distances.legs(origins, targets).clip(max=1e200)
-
-    detours = legs(ring[:-2], ring[1:-1]) + legs(ring[1:-1], ring[2:]) - legs(ring[:-2], ring[2:])
-    cheapest = np.argsort(detours, kind="stable")
+    ring = _ring(problem, route)
+    cheapest = np.argsort(_detours(problem, ring[:-2], ring[1:-1], ring[2:]), kind="stable")
     allowed: list[int] = []
     too_many = len(route)
     while len(allowed) + 1 < too_many:
@@ -121,6 +119,45 @@ def _with_singles(problem: Problem, routes: list[list[int]]) -> list[list[int]]:
         tours = (Tour([node], kind) for kind in range(len(problem.types)))
         singles += [tour for tour in tours if route_allowed(problem, tour)][:1]
     return _within_fleet(problem, routes + singles)
+
+
+def _with_ties(problem: Problem, routes: list[list[int]], deadline: float) -> list[list[int]]:
+    """Rounding can also hide that it just fits on another route. The exact check is asked."""
+    limit = check_deadline(deadline)
+    for node in _waiting(problem, routes):
+        places = sorted(
+            (*_cheapest_place(problem, route, node), number) for number, route in enumerate(routes)
+        )
+        for _, place, number in places[:_ROUTES_TRIED]:
+            route = routes[number]
+            longer = like(route, [*route[:place], node, *route[place:]])
+            if route_allowed(problem, longer, limit):
+                routes[number] = longer
+                break
+        else:
+            break  # The plan stays incomplete, whatever becomes of the others.
+    return routes
+
+
+def _cheapest_place(problem: Problem, route: list[int], node: int) -> tuple[float, int]:
+    """The least detour for `node`, and how many of the route's stops then come before it."""
+    ring = _ring(problem, route)
+    detours = _detours(problem, ring[:-1], np.full(len(ring) - 1, node), ring[1:])
+    return float(detours.min()), int(detours.argmin())
+
+
+def _ring(problem: Problem, route: list[int]) -> NDArray[np.intp]:
+    """Its start, its stops and its end. An open route ends at its last stop."""
+    return np.array([*path_of(problem, route), route[-1]][: len(route) + 2])
+
+
+def _detours(
+    problem: Problem, before: NDArray[np.intp], by: NDArray[np.intp], after: NDArray[np.intp]
+) -> Floats:
+    def legs(origins: NDArray[np.intp], targets: NDArray[np.intp]) -> Floats:
+        return problem.distances.legs(origins, targets).clip(max=1e200)
+
+    return legs(before, by) + legs(by, after) - legs(before, after)
 
 
 def _waiting(problem: Problem, routes: list[list[int]]) -> list[int]:

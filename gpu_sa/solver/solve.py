@@ -1,5 +1,6 @@
 """The library's main function."""
 
+import logging
 import os
 from contextlib import closing
 from dataclasses import replace
@@ -19,6 +20,10 @@ from gpu_sa.solver.initial import with_initial
 from gpu_sa.solver.options import BackendName, Options, Progress, check_progress
 from gpu_sa.solver.proving import ProofProgress, check_proof_options, search_and_prove
 from gpu_sa.solver.search import search
+
+_log = logging.getLogger(__name__)
+
+_NO_MOVE = "The time limit was over before the search made a move. Give it more time."
 
 
 def solve(
@@ -97,8 +102,17 @@ def solve(
     if keeper and prove:
         keeper.save_if_cheaper(result)
     warn_about(problem, result)
+    if _made_no_move(result, options) and not result.optimal:
+        _log.warning(_NO_MOVE)
+        result = replace(result, problem=with_warnings(problem, [_NO_MOVE]))
     origins = {
         "initial": initial_file or (None if initial is None else "given in Python"),
         "checkpoint": None if checkpoint is None else os.fspath(checkpoint),
     }
     return replace(result, settings={**result.settings, **origins, "prove": bool(prove)})
+
+
+def _made_no_move(result: Result, options: Options) -> bool:
+    run = result.run
+    was_stopped = run.interrupted or run.error is not None
+    return run.chains > 0 and run.iterations == 0 != options.iterations and not was_stopped

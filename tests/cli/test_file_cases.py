@@ -35,6 +35,14 @@ def test_case(cli, monkeypatch, case):
         assert "cost" not in case or ending.json["cost"] == pytest.approx(case["cost"])
 
 
+@pytest.mark.parametrize("case", cases_in("traps"), ids=lambda case: case["in"])
+def test_a_trap_for_the_search(cli, monkeypatch, case):
+    monkeypatch.chdir(CASES / "traps" / case["in"])
+    ending = cli(f"solve {case['args']} --backend cpu --chains 2 --iterations 50000 --json")
+    assert ending.status == 0
+    assert ending.json["cost"] <= case.get("at_most", case.get("cost"))
+
+
 READABLE = [
     pytest.param(CASES / name / case["in"], case["args"], id=case["in"])
     for name in ("files", "orders", "rules")

@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 
 from gpu_sa.engine.basis import Basis
 from gpu_sa.engine.part import Part, flags
-from gpu_sa.engine.records import HIGHEST_COST, VEHICLE
+from gpu_sa.engine.records import VEHICLE
 from gpu_sa.model.problem import Problem
 from gpu_sa.model.rules.fleet import Fleet
 from gpu_sa.model.vehicles import Vehicle, VehicleType
@@ -46,16 +46,14 @@ def encode(basis: Basis) -> Part:
     vehicles, unit = np.zeros(len(problem.types), VEHICLE), cost_unit(problem)
     vehicles["site"], vehicles["end"] = basis.legs.starts, basis.legs.ends
     vehicles["rate"] = [round(each.distance_cost * unit) for each in problem.types]
-    fixed = (round(each.fixed_cost * basis.cost_scale) for each in problem.types)
-    vehicles["fixed"] = [min(cost, HIGHEST_COST) for cost in fixed]
+    vehicles["fixed"] = basis.prices([float(each.fixed_cost) for each in problem.types])
     vehicles["free"] = [is_free(problem, each) for each in problem.types]
     lone = np.full(len(basis.original), np.inf)
     for vehicle in (each for each in problem.types if each.count != 0):
-        costs = lone_costs(problem, vehicle)[basis.original] * float(basis.cost_scale)
-        np.minimum(lone, costs, out=lone)
+        np.minimum(lone, lone_costs(problem, vehicle)[basis.original], out=lone)
     # A little less, for what rounding may save; nothing is known of a leg without a road.
-    lone_bounds = np.where(np.isfinite(lone), lone.clip(max=HIGHEST_COST) * 0.99, 0)
-    tables = {"vehicles": vehicles, "lone_costs": lone_bounds.astype(np.int64)}
+    lone_bounds = basis.prices(np.where(np.isfinite(lone), lone * 0.99, 0))
+    tables = {"vehicles": vehicles, "lone_costs": lone_bounds}
     return Part(flags(FLEET=True), common=Part(values={"types": len(vehicles)}, tables=tables))
 
 

@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from gpu_sa.engine.basis import Basis, whole_numbers
+from gpu_sa.engine.basis import Basis
 from gpu_sa.engine.part import Part, flags
-from gpu_sa.engine.records import HIGHEST_COST, REQUIRED
+from gpu_sa.engine.records import REQUIRED
 from gpu_sa.engine.structs import pointer, struct
 from gpu_sa.model.rules.prizes import Prizes
 
@@ -17,11 +17,10 @@ def encode(basis: Basis) -> Part:
     problem = basis.problem
     if Prizes not in problem.rules_in_force or problem.prizes is None:
         return Part()
-    prizes = [
-        REQUIRED if prize is None else min(round(prize * basis.cost_scale), HIGHEST_COST)
-        for prize in basis.by_row(problem.prizes, None)
-    ]
-    return Part(flags(PRIZES=True), tables={"prizes": whole_numbers(prizes)})
+    given = basis.by_row(problem.prizes, None)
+    prizes = basis.prices([float(prize or 0) for prize in given])
+    prizes[[prize is None for prize in given]] = REQUIRED
+    return Part(flags(PRIZES=True), tables={"prizes": prizes})
 
 
 def sample(variant: frozenset[str], arguments: dict[str, Any]) -> None:
