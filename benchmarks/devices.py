@@ -142,7 +142,7 @@ class Gpu(Modelled):
 
     def seconds(self, instance: Instance, batch: Batch) -> tuple[float, float]:
         layout = layout_of(instance, batch.width, batch.route_width)
-        near, blocks = self._gpu.placement(instance, layout)
+        near, blocks = self._gpu.placement(instance, layout, batch.chains)
         if (key := (near, batch.halvings > 0)) not in self._costs:
             self._costs[key] = self._counted(instance, batch, near)
         on_each = batch.chains / WARPS_PER_BLOCK / MULTIPROCESSORS[self._card.architecture]

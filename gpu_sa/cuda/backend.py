@@ -29,14 +29,22 @@ from gpu_sa.engine.records import (
 _USABLE_MEMORY = 0.8  # For the chains. The rest holds what they share, such as the groups' tables.
 # These size the default number of chains, before any batch.
 _CHAIN_BYTES_AT_FIRST_SIGHT = 2**16
-_USUAL_NODES, _USUAL_ROUTES, _USUAL_BLOCKS = 100, 16, 6
-# On a multiprocessor, for a tier to be in shared memory. The plan halves the time of a move.
+_USUAL_NODES, _USUAL_ROUTES, _USUAL_BLOCKS = 136, 20, 6
+# On a multiprocessor, for a tier to be in shared memory. The plan saves half of a move.
 _FEWEST_BLOCKS = {NO_TIER: 0, PLAN_TIER: 2, RULE_TIER: 3, SCRATCH_TIER: 4}
 
 
 def bytes_per_chain(instance: Instance, batch: Batch) -> int:
     own = layout_of(instance, batch.width, batch.route_width).bytes
     return own + SCORE.itemsize + 2 * batch.width * batch.plans.itemsize
+
+
+def _usual_group(customers: int) -> tuple[int, int]:
+    """Its nodes and routes, rather too many than too few. A small problem is a single group."""
+    if customers > _USUAL_NODES:
+        return _USUAL_NODES, _USUAL_ROUTES
+    routes = customers // 2 + 8
+    return customers + routes, routes
 
 
 class CudaBackend:
@@ -67,8 +75,9 @@ class CudaBackend:
             tables = instance.tables().items()
             self._arrays = {slot: self._device.upload(t, slot.target) for slot, t in tables}
             self._neighbours = self._device.upload(instance.neighbours, np.uint32)
-            usual = layout_of(instance, _USUAL_NODES, _USUAL_ROUTES)
-            self._fill_with(min(self.placement(instance, usual)[1], _USUAL_BLOCKS))
+            nodes, routes = _usual_group(instance.customers)
+            _, blocks = self.placement(instance, layout_of(instance, nodes, routes), chains=1)
+            self._fill_with(min(blocks, _USUAL_BLOCKS))
         self._instance = instance
 
     def advance(self, instance: Instance, batch: Batch, near: int | None = None) -> Outcome:
@@ -118,16 +127,20 @@ class CudaBackend:
         resident = self._device.multiprocessors * blocks * WARPS_PER_BLOCK
         self.parallel_chains = max(min(resident, affordable), 1)
 
-    def placement(self, instance: Instance, layout: Layout) -> tuple[int, int]:
+    def placement(self, instance: Instance, layout: Layout, chains: int) -> tuple[int, int]:
         """The last tier in shared memory, and the blocks that a multiprocessor then holds.
 
-        Faster chains gain more than further ones, so a tier may cost some of the blocks.
+        Faster chains gain more than further ones, so a tier may cost some of the blocks. Only the
+        plan is worth making some of the `chains` wait for others.
         """
+        device = self._device
+        needed = math.ceil(chains / WARPS_PER_BLOCK / device.multiprocessors)
         for near in layout.near_tiers:
             if WARPS_PER_BLOCK * layout.ends[near] <= MOST_SHARED_BYTES:
-                kernel = self._device.kernels(instance.variant, near).anneal
-                blocks = self._device.resident_blocks(kernel, layout.ends[near])
-                if blocks >= _FEWEST_BLOCKS[near]:
+                kernel = device.kernels(instance.variant, near).anneal
+                blocks = device.resident_blocks(kernel, layout.ends[near])
+                fewest = min(needed, _USUAL_BLOCKS) if near > PLAN_TIER else 0
+                if blocks >= max(_FEWEST_BLOCKS[near], fewest):
                     break
         return near, blocks
 
@@ -149,7 +162,7 @@ class CudaBackend:
         device, layout = self._device, layout_of(instance, batch.width, batch.route_width)
         with device.current():
             if near is None:
-                near, _ = self.placement(instance, layout)
+                near, _ = self.placement(instance, layout, batch.chains)
             kernels = device.kernels(instance.variant, near)
             launch = partial(device.launch, kernels.anneal, layout.ends[near])
             deadline = perf_counter() + batch.seconds

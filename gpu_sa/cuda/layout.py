@@ -11,6 +11,7 @@ from gpu_sa.engine.records import FAR_TIER, NO_TIER, NODE, PLAN_TIER, ROUTE
 from gpu_sa.engine.structs import struct
 
 _ALIGNMENT = 16
+_READ_KINDS = ("BELIEF", "DAYS", "RECOURSE")  # As READS_KINDS in state.cuh.
 _OF_EVERY_CHAIN: dict[str, tuple[int, Extent]] = {
     "nodes": (NODE.itemsize, Extent(per_node=1, tier=PLAN_TIER)),
     "routes": (ROUTE.itemsize, Extent(per_route=1, tier=PLAN_TIER)),
@@ -47,7 +48,10 @@ class Layout:
 
 
 def layout_of(instance: Instance, nodes: int, routes: int) -> Layout:
-    arrays: list[tuple[str | Slot, tuple[int, Extent]]] = [*_OF_EVERY_CHAIN.items()]
+    of_chain = dict(_OF_EVERY_CHAIN)
+    if instance.variant.isdisjoint(_READ_KINDS):
+        of_chain["kinds"] = (4, Extent(tier=PLAN_TIER))
+    arrays: list[tuple[str | Slot, tuple[int, Extent]]] = [*of_chain.items()]
     own = instance.own_arrays().items()
     arrays += [(slot, (slot.target.itemsize, extent)) for slot, extent in own if extent.on_gpu]
     offsets, ends, end = {}, {NO_TIER: 0}, 0

@@ -194,3 +194,11 @@ def test_an_unwritable_cache_folder_is_replaced(tmp_path, monkeypatch):
     with emulated_gpu():
         assert same(work.on(CudaBackend()), work.outcome)
     assert os.access(os.environ["CUPY_CACHE_DIR"], os.W_OK)
+
+
+def test_the_rules_sums_stay_out_of_shared_memory_if_chains_would_have_to_wait():
+    instance = encode(town(90, 150, alpha=0.8, gamma=0.05)).instance
+    with emulated_gpu(architecture=86):
+        gpu, layout = CudaBackend(), layout_of(instance, 108, 18)
+        tiers = [gpu.placement(instance, layout, chains)[0] for chains in (12, 16)]
+    assert tiers == [RULE_TIER, PLAN_TIER]
