@@ -14,10 +14,11 @@ from gpu_sa.solver.options import Options
 from gpu_sa.solver.search import search
 
 sys.path.insert(0, str(Path(__file__).parent.parent))
+from tests.emulator.limits import MULTIPROCESSORS
 from tests.emulator.nvrtc import ARCHITECTURES, compile_report
 from tests.ptx import interpreted_gpu
 from tests.ptx.comparison import Comparison
-from tests.ptx.profile import Profile
+from tests.ptx.profile import ANSWERS, Profile
 
 EXAMPLES = Path(__file__).parent.parent / "examples"
 WORK, EVERY = Options(chains=24, iterations=32768), 32
@@ -29,6 +30,9 @@ def problems(data: Path) -> dict[str, gpu_sa.Problem]:
     return {
         "X-n502-k39, exact": gpu_sa.read(data / "X/X-n502-k39.vrp"),
         "A-n80-k10, the paper's": gpu_sa.read(data / "A/A-n80-k10.vrp", alpha=0.8, gamma=0.1),
+        "R1_4_4, windows": gpu_sa.read(data / "rules/windows/R1_4_4.vrp", round="dimacs"),
+        "RC2_6_5, long routes": gpu_sa.read(data / "rules/windows/RC2_6_5.vrp", round="dimacs"),
+        "PR11A, depots and durations": gpu_sa.read(data / "rules/depots/PR11A.vrp", round="milli"),
         "The example, independent": example.replace(history_rule="independent"),
         "The example, both rules": example,
     }
@@ -42,11 +46,14 @@ def registers(problem: gpu_sa.Problem, architecture: str) -> str:
 
 
 def counts_of_a_move(problem: gpu_sa.Problem) -> list[str]:
-    with interpreted_gpu() as counts, closing(Comparison(counts, EVERY).open()) as both:
+    with (
+        interpreted_gpu(89, multiprocessors=MULTIPROCESSORS[89]) as counts,
+        closing(Comparison(counts, EVERY).open()) as both,
+    ):
         if error := search(both, problem, WORK).run.error:
             raise SystemExit(error)
     move = Profile(counts, both.moves).per_move
-    return [f"{move[name]:,.0f}" for name in ("instructions", "load_sectors", "warp_operations")]
+    return [f"{move[name]:,.0f}" for name in (*ANSWERS, "warp_operations")]
 
 
 def main() -> None:
@@ -55,7 +62,13 @@ def main() -> None:
     for name, problem in cases.items():
         row([name, *(registers(problem, architecture) for architecture in ARCHITECTURES)])
 
-    heading("A move on sm_80", "Warp instructions", "Load sectors", "Warp operations")
+    heading(
+        "A move on an RTX 4090",
+        "Warp instructions",
+        "Load sectors",
+        "Estimated cycles",
+        "Warp operations",
+    )
     for name, problem in cases.items():
         row([name, *counts_of_a_move(problem)])
 

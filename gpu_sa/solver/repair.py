@@ -23,7 +23,8 @@ from gpu_sa.solver.deadlines import GRACE_SECONDS, check_deadline, seconds_left
 
 _ATTEMPTS = 20
 _MOVES_PER_ATTEMPT = 200
-_ROUTES_TRIED = 64  # By the exact check, for a customer that the chains find no place for.
+# The exact check tries so many customers that the chains found no place for, on so many routes.
+_MOST_TIES, _ROUTES_TRIED = 16, 64
 
 
 class Repaired(NamedTuple):
@@ -124,7 +125,7 @@ def _with_singles(problem: Problem, routes: list[list[int]]) -> list[list[int]]:
 def _with_ties(problem: Problem, routes: list[list[int]], deadline: float) -> list[list[int]]:
     """Rounding can also hide that it just fits on another route. The exact check is asked."""
     limit = check_deadline(deadline)
-    for node in _waiting(problem, routes):
+    for node in _waiting(problem, routes)[:_MOST_TIES]:
         places = sorted(
             (*_cheapest_place(problem, route, node), number) for number, route in enumerate(routes)
         )

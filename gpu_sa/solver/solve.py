@@ -114,5 +114,5 @@ def solve(
 
 def _made_no_move(result: Result, options: Options) -> bool:
     run = result.run
-    was_stopped = run.interrupted or run.error is not None
-    return run.chains > 0 and run.iterations == 0 != options.iterations and not was_stopped
+    had_moves_to_make = run.chains > 0 and options.iterations != 0
+    return had_moves_to_make and not (run.iterations or run.interrupted or run.error)
