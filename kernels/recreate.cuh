@@ -193,10 +193,12 @@ STEP bool recreate(Chain& chain) {
     }
     // Far customers pay only together, so half of the time the first few go in even at a loss.
     const int forced = hooks::has_prizes(chain) ? below(move, 2 * move.pending) - move.pending : 0;
-    const int blink_at = below(move, BLINK_ONE_IN);
+    int blink_at = below(move, BLINK_ONE_IN);
     while (move.insertions < move.pending) {
         const Guest guest = chain.own.queue[move.insertions];
-        const i64 place = cheapest_place(chain, guest, move.insertions == blink_at);
+        const bool blink = move.insertions == blink_at;
+        if (blink) blink_at += 1 + below(move, BLINK_ONE_IN);
+        const i64 place = cheapest_place(chain, guest, blink);
         const i64 prize = hooks::prize_of(chain, guest.customer);
         const bool pays = prize == REQUIRED || place >> NODE_BITS <= prize;
         if (place != NO_PLACE && (pays || move.insertions <= forced)) {

@@ -224,7 +224,10 @@ def recreate(chain: Chain) -> bool:
     blink_at, move.left_out = below(move, BLINK_ONE_IN), 0
     for index in range(move.pending):
         customer = move.queue[index]
-        place = cheapest_place(chain, customer, index == blink_at)
+        blink = index == blink_at
+        if blink:
+            blink_at += 1 + below(move, BLINK_ONE_IN)
+        place = cheapest_place(chain, customer, blink)
         prize = hooks.prize_of(chain, customer)
         pays = prize == REQUIRED or place >> NODE_BITS <= prize
         if place != NO_PLACE and (pays or index <= forced):
