@@ -306,7 +306,7 @@ def sampled(flags):
 def shared_fleet():
     encoding = sample_of(frozenset({"TABULATED", "FLEET", "PRIZES"}))
     routes = repair(encoding, savings_routes(encoding), math.inf).routes
-    work = round_of(encoding, Layout(chains=4, islands=2, parts=2), routes)
+    work = round_of(encoding, Layout(chains=4, islands=2, parts=2), routes[:-1])
     groups = work.batch.groups
     assert (groups["most_routes"] < groups["routes"]).all()
     assert groups["most_routes"].sum() == 2 * encoding.problem.vehicles
