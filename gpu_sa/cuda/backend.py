@@ -30,7 +30,7 @@ _USABLE_MEMORY = 0.8  # For the chains. The rest holds what they share, such as 
 # These size the default number of chains, before any batch.
 _CHAIN_BYTES_AT_FIRST_SIGHT = 2**16
 _USUAL_NODES, _USUAL_ROUTES, _USUAL_BLOCKS = 136, 20, 6
-# On a multiprocessor, for a tier to be in shared memory. The plan saves half of a move.
+# A tier goes into shared memory only if a multiprocessor then still holds so many blocks.
 _FEWEST_BLOCKS = {NO_TIER: 0, PLAN_TIER: 2, RULE_TIER: 3, SCRATCH_TIER: 4}
 
 

@@ -20,7 +20,7 @@ _FOR_A_FEW = _Grouping(customers=100, split_from=250, least_team=1)
 _FOR_LEAGUES = _Grouping(customers=70, split_from=140, least_team=12)
 _GROUP_ROUTES = 4
 _TEAMS_FROM_CUSTOMERS = 400
-_LARGEST_TEAM = 4  # Of a few chains. The cheapest of more is a greedy choice.
+_LARGEST_TEAM = 4  # Unless the search is crowded. The cheapest of more is a greedy choice.
 _COMPETE_FROM_CUSTOMERS = 400
 _MOST_SPLIT_CUSTOMERS = 32_000  # Over all islands: the host regroups each of them in every round.
 _LEAGUE_ISLANDS = 2

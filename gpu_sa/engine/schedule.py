@@ -72,7 +72,7 @@ class Schedule:
     done: float = 0  # The share of the moves, time and cooling that an earlier search has spent.
     most_rounds: int = ROUNDS
     fewest_moves: int = _SHORTEST_ROUND_MOVES  # Of a round, unless the clock sizes it.
-    widening: float = 1  # Of a reheat's regions, for the same moves.
+    widening: float = 1  # A reheat's regions are so many times larger, for the same moves.
     ample: float = math.inf
     patience: float = math.inf  # So many moves a chain without a gain end the reheating.
 
